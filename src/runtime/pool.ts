@@ -1,0 +1,105 @@
+import { Worker } from 'node:worker_threads';
+import { SnapcodecError } from '../errors.js';
+import type { Task, TaskRequest } from './task.js';
+import type { TaskReply } from './worker.js';
+
+/** Work that takes less than this in all is over before a worker would have started. */
+const INLINE_BUDGET_MS = 150;
+/** A second task waits at each worker, so that it does not idle while the main thread is busy. */
+const TASKS_PER_WORKER = 2;
+
+interface Job {
+  request: TaskRequest;
+  resolve(output: unknown): void;
+  reject(error: unknown): void;
+}
+
+interface Thread {
+  worker: Worker;
+  jobs: Map<number, Job>;
+}
+
+/** Runs tasks on the calling thread until there is enough work to pay for workers, and on workers from then on. */
+export class WorkerPool {
+  readonly size: number;
+  readonly #threads: Thread[] = [];
+  readonly #waiting: Job[] = [];
+  #parallel = false;
+  #inlineMs = 0;
+  #nextId = 0;
+  #failure: SnapcodecError | undefined;
+
+  constructor(size: number) {
+    this.size = size;
+  }
+
+  /** Starts the workers now, for a caller who knows that much work is coming. */
+  start(): void {
+    if (this.size === 1 || this.#failure) return;
+    this.#parallel = true;
+    while (this.#threads.length < this.size) this.#spawn();
+  }
+
+  async run<Input, Output>(task: Task<Input, Output>, input: Input): Promise<Output> {
+    if (this.#failure) throw this.#failure;
+    if (!this.#parallel && !task.isolated) return this.#runInline(task, input);
+    if (this.#threads.length === 0) this.#spawn();
+    return new Promise((resolve, reject) => {
+      const request = { id: this.#nextId++, module: task.module, name: task.name, input };
+      this.#waiting.push({ request, resolve: (output) => resolve(output as Output), reject });
+      this.#dispatch();
+    });
+  }
+
+  /** Fails every unfinished task, and every later one, with `reason`. */
+  fail(reason: SnapcodecError): void {
+    this.#failure ??= reason;
+    const running = this.#threads.flatMap(({ jobs }) => [...jobs.values()]);
+    for (const job of [...running, ...this.#waiting.splice(0)]) job.reject(this.#failure);
+    for (const { jobs } of this.#threads) jobs.clear();
+  }
+
+  async close(): Promise<void> {
+    this.fail(new SnapcodecError('ABORTED', 'the operation has ended'));
+    await Promise.all(this.#threads.splice(0).map(({ worker }) => worker.terminate()));
+  }
+
+  #runInline<Input, Output>(task: Task<Input, Output>, input: Input): Output | Promise<Output> {
+    const began = performance.now();
+    const output = task.run(input);
+    this.#inlineMs += performance.now() - began;
+    if (this.#inlineMs > INLINE_BUDGET_MS) this.start();
+    return output;
+  }
+
+  #spawn(): void {
+    const worker = new Worker(new URL('./worker.js', import.meta.url), {
+      // The parent's flags, such as --input-type or a test runner's hooks, are not meant for this script.
+      execArgv: [],
+      // Tasks keep their data outside the heap; V8's default young generation would only add to the peak.
+      resourceLimits: { maxYoungGenerationSizeMb: 4 },
+    });
+    const thread: Thread = { worker, jobs: new Map() };
+    const died = (why: string) => this.fail(new SnapcodecError('WORKER_FAILED', `a worker thread ${why}`));
+    worker.on('error', (error) => died(`failed: ${error.message}`));
+    worker.on('exit', (code) => died(`exited with code ${code}`));
+    worker.on('message', (reply: TaskReply) => {
+      const job = thread.jobs.get(reply.id);
+      thread.jobs.delete(reply.id);
+      if ('error' in reply) job?.reject(new SnapcodecError(reply.error.code, reply.error.reason, reply.error));
+      else job?.resolve(reply.output);
+      this.#dispatch();
+    });
+    this.#threads.push(thread);
+  }
+
+  #dispatch(): void {
+    while (this.#waiting.length > 0) {
+      const idlest = this.#threads.reduce((a, b) => (b.jobs.size < a.jobs.size ? b : a));
+      const job = idlest.jobs.size < TASKS_PER_WORKER && this.#waiting.shift();
+      if (!job) return;
+      idlest.jobs.set(job.request.id, job);
+      idlest.worker.postMessage(job.request);
+    }
+  }
+}

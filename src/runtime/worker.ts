@@ -1,0 +1,26 @@
+// The entry point of a worker thread: runs the tasks that WorkerPool sends, one after another.
+import { parentPort } from 'node:worker_threads';
+import { type ErrorJson, toSnapcodecError } from '../errors.js';
+import type { Task, TaskRequest } from './task.js';
+
+export type TaskReply = { id: number; output: unknown } | { id: number; error: ErrorJson };
+
+const modules = new Map<string, Record<string, Task<unknown, unknown>>>();
+
+async function serve({ id, module, name, input }: TaskRequest): Promise<void> {
+  try {
+    const tasks = modules.get(module) ?? (await import(module));
+    modules.set(module, tasks);
+    const task: Task<unknown, unknown> = tasks[name];
+    const output = await task.run(input);
+    const moved = task.transfers?.(output).map((bytes) => bytes.buffer as ArrayBuffer);
+    parentPort?.postMessage({ id, output } satisfies TaskReply, moved);
+  } catch (error) {
+    parentPort?.postMessage({ id, error: toSnapcodecError(error).toJSON() } satisfies TaskReply);
+  }
+}
+
+let previous = Promise.resolve();
+parentPort?.on('message', (request: TaskRequest) => {
+  previous = previous.then(() => serve(request));
+});
