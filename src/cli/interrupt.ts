@@ -1,0 +1,22 @@
+import { constants } from 'node:os';
+
+const controller = new AbortController();
+let exitCode: number | undefined;
+
+/** Aborted by Ctrl-C and its like, so that the command can remove what it has half written. */
+export const interruption: AbortSignal = controller.signal;
+
+/** The shell's code for the signal that came, if one did. */
+export function interruptedExitCode(): number | undefined {
+  return exitCode;
+}
+
+/** From here on a signal aborts the work in place of killing it. A second one still kills. */
+export function catchSignals(): void {
+  for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+    process.once(name, () => {
+      exitCode = 128 + constants.signals[name];
+      controller.abort();
+    });
+  }
+}

@@ -1,0 +1,72 @@
+import { inert } from '../runtime/text.js';
+
+/** JSON leaves C1 controls and bidirectional marks as they are, and a terminal would act on them. */
+export function toJsonText(value: unknown, indent = 2): string {
+  const escapeUnit = (unit: string) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return JSON.stringify(value, null, indent).replace(/[\u007f-\u009f\p{Cf}\u2028\u2029]/gu, (character) =>
+    character.split('').map(escapeUnit).join(''),
+  );
+}
+
+export function printLines(lines: readonly string[]): void {
+  process.stdout.write(lines.map((line) => `${inert(line)}\n`).join(''));
+}
+
+/** Prints a command's result: as one JSON document, or as the lines that `render` makes of it. */
+export function printResult<Result>(
+  result: Result,
+  json: boolean | undefined,
+  render: (result: Result) => string[],
+): void {
+  if (json) process.stdout.write(`${toJsonText(result)}\n`);
+  else printLines(render(result));
+}
+
+/** Writes to stdout no faster than it is read. Chunks may be borrowed. */
+export async function printStream(
+  chunks: Iterable<Uint8Array | string> | AsyncIterable<Uint8Array | string>,
+): Promise<void> {
+  for await (const chunk of chunks) {
+    await new Promise<void>((resolve, reject) =>
+      process.stdout.write(chunk, (error) => (error ? reject(error) : resolve())),
+    );
+  }
+}
+
+/** A message beside the result. */
+export function say(message: string): void {
+  process.stderr.write(`${process.stderr.isTTY ? '\r\x1b[K' : ''}${inert(message)}\n`);
+}
+
+export function warn(message: string): void {
+  say(`warning: ${message}`);
+}
+
+/** Rows as lines, with each column but the last padded to its widest cell. */
+export function table(rows: readonly (readonly string[])[]): string[] {
+  const widths: number[] = [];
+  for (const row of rows) {
+    for (const [column, cell] of row.entries()) widths[column] = Math.max(widths[column] ?? 0, cell.length);
+  }
+  return rows.map((row) =>
+    row
+      .map((cell, column) => cell.padEnd(widths[column]))
+      .join('  ')
+      .trimEnd(),
+  );
+}
+
+export function formatCount(count: number | bigint): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
+}
+
+export function formatBytes(size: number): string {
+  const units = ['B', 'KiB', 'MiB', 'GiB', 'TiB'];
+  const power = Math.min(units.length - 1, Math.floor(Math.log2(Math.max(size, 1)) / 10));
+  return `${(size / 1024 ** power).toFixed(power === 0 ? 0 : 1)} ${units[power]}`;
+}
+
+/** The text that follows a command's options in `--help`. */
+export function examples(...commands: string[]): string {
+  return `\nExamples:\n${commands.map((command) => `  ${command}`).join('\n')}\n`;
+}

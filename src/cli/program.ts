@@ -1,0 +1,24 @@
+import { readFileSync } from 'node:fs';
+import { Command } from 'commander';
+import { examples } from './output.js';
+
+/** Commands import the library only when they run, so that `--help` is quick. Miden's are added only if asked for. */
+export async function buildProgram(withMiden: boolean): Promise<Command> {
+  const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
+  const program = new Command('snapcodec')
+    .description('Read, verify and convert Solana snapshots of every version, without a validator.')
+    .version(version)
+    .exitOverride()
+    .configureOutput({ outputError: () => {} })
+    .addHelpText(
+      'after',
+      `${examples(
+        'snapcodec verify snapshot-100-HASH.tar.zst',
+        'snapcodec accounts ledger/ --owner TokenkegQfeZyiNwAJbNbGKPFXCWuBvf9Ss623VQ5DA',
+        'snapcodec migrate old.tar.bz2 --for 4.4 --rehash --out new/',
+      )}\nExit codes: 0 fine; 1 the snapshot is at fault, or there are differences; 2 usage, I/O or a limit.`,
+    );
+  const miden = program.command('miden').description('the same for Miden account and note files');
+  if (withMiden) (await import('./miden/index.js')).addMidenCommands(miden);
+  return program;
+}
