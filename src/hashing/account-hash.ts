@@ -1,6 +1,9 @@
-import { concat, u64Bytes } from '../binary/bytes.js';
-import { blake3, HASH_SIZE, sha256 } from './digest.js';
-import { messageParts } from './message.js';
+import { blake3 as plainBlake3 } from '@noble/hashes/blake3.js';
+import { concat } from '../binary/bytes.js';
+import { HASH_SIZE, sha256, sha256Into } from './digest.js';
+import { emptyBatch } from './kernel/batch.js';
+import { Messages } from './message.js';
+import { regionOf } from './region.js';
 
 /** One of the ways in which releases have hashed an account to 32 bytes. */
 export interface HashForm {
@@ -8,6 +11,9 @@ export interface HashForm {
   slot: boolean;
   owner: boolean;
 }
+
+/** Up to this many bytes, joining a message's parts costs less than hashing them one by one. */
+const SHORT_MESSAGE = 16 * 1024;
 
 /** The hashes of the records that start at `offsets`, 32 bytes each. `slots` has one slot for each offset. */
 export function hashRecords(
@@ -17,14 +23,41 @@ export function hashRecords(
   form: HashForm,
 ): Uint8Array {
   const hashes = new Uint8Array(offsets.length * HASH_SIZE);
-  offsets.forEach((at, index) => {
-    const parts = messageParts(
-      records,
-      at,
-      { ...form, rentEpoch: true },
-      form.slot ? u64Bytes(slots[index]) : undefined,
-    );
-    hashes.set(form.algorithm === 'sha256' ? sha256(...parts) : blake3(concat(parts)), index * HASH_SIZE);
+  const messages = new Messages(records, offsets, {
+    slots: form.slot ? slots : undefined,
+    rentEpoch: true,
+    owner: form.owner,
   });
+  if (form.algorithm === 'sha256') writeSha256(messages, hashes);
+  else writeBlake3(messages, hashes);
   return hashes;
+}
+
+function writeBlake3(messages: Messages, hashes: Uint8Array): void {
+  const batch = emptyBatch();
+  if (!batch) {
+    for (let index = 0; index < messages.count; index++) {
+      hashes.set(plainBlake3(concat(messages.parts(index))), index * HASH_SIZE);
+    }
+    return;
+  }
+  let at = 0;
+  messages.feed(batch, () => {
+    const finished = batch.hash();
+    hashes.set(finished, at);
+    at += finished.length;
+  });
+}
+
+function writeSha256(messages: Messages, hashes: Uint8Array): void {
+  const scratch = regionOf(new Uint8Array(SHORT_MESSAGE));
+  for (let index = 0; index < messages.count; index++) {
+    const length = messages.length(index);
+    if (length <= SHORT_MESSAGE) {
+      messages.write(index, scratch, 0);
+      sha256Into(scratch.bytes.subarray(0, length), hashes, index * HASH_SIZE);
+    } else {
+      hashes.set(sha256(...messages.parts(index)), index * HASH_SIZE);
+    }
+  }
 }

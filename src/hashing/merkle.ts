@@ -1,11 +1,10 @@
-import { hash } from 'node:crypto';
-import { HASH_SIZE, sha256 } from './digest.js';
+import { HASH_SIZE, sha256, sha256Into } from './digest.js';
 
 const GROUP_SIZE = 16 * HASH_SIZE;
 
 /** The hashes of one level that do not yet have a parent. */
 interface Level {
-  readonly group: Buffer;
+  readonly group: Uint8Array;
   size: number;
 }
 
@@ -33,8 +32,8 @@ export class MerkleBuilder {
     const level = this.levels[height];
     this.levels[height + 1] ??= newLevel();
     const parent = this.levels[height + 1];
-    // A digest comes back three times as fast in a string as in a Buffer.
-    parent.size += parent.group.write(hash('sha256', level.group, 'binary'), parent.size, 'latin1');
+    sha256Into(level.group, parent.group, parent.size);
+    parent.size += HASH_SIZE;
     level.size = 0;
     // More leaves follow, so a full group above the leaves is not the last of its level.
     if (parent.size === GROUP_SIZE) this.closeGroup(height + 1);
@@ -42,5 +41,5 @@ export class MerkleBuilder {
 }
 
 function newLevel(): Level {
-  return { group: Buffer.alloc(GROUP_SIZE), size: 0 };
+  return { group: new Uint8Array(GROUP_SIZE), size: 0 };
 }

@@ -1,4 +1,3 @@
-import { viewOf } from '../binary/bytes.js';
 import {
   dataLengthAt,
   EXECUTABLE,
@@ -9,24 +8,117 @@ import {
   PUBKEY,
   RENT_EPOCH,
 } from '../records/layout.js';
+import { type Batch, MAX_INPUT } from './kernel/batch.js';
+import { Tree } from './kernel/tree.js';
+import { copyInto, type Region, regionOf } from './region.js';
 
-/** Which of the optional fields an account's hash covers. */
+/** The optional fields that a hash covers. */
 export interface MessageForm {
-  slot: boolean;
+  /** One for each record. */
+  slots?: BigUint64Array;
   rentEpoch: boolean;
   owner: boolean;
 }
 
-/** The bytes that are hashed for a record, in order. The parts are views of `records` and of `slot`. */
-export function messageParts(records: Uint8Array, at: number, form: MessageForm, slot?: Uint8Array): Uint8Array[] {
-  const field = (start: number, size: number) => records.subarray(at + start, at + start + size);
-  return [
-    field(LAMPORTS, 8),
-    ...(form.slot && slot ? [slot] : []),
-    ...(form.rentEpoch ? [field(RENT_EPOCH, 8)] : []),
-    field(HEADER_SIZE, dataLengthAt(viewOf(records), at)),
-    field(EXECUTABLE, 1),
-    ...(form.owner ? [field(OWNER, KEY_SIZE)] : []),
-    field(PUBKEY, KEY_SIZE),
-  ];
+/** Up to this many bytes, a loop is faster than making a view to copy from. */
+const SHORT_DATA = 256;
+
+/**
+ * What is hashed for each of the chosen records of a run: a head of lamports, slot and rent epoch; the data; and a
+ * tail of executable, owner and pubkey.
+ */
+export class Messages {
+  readonly count: number;
+  private readonly records: Region;
+  /** The slots as 32-bit words, which can be read without making a bigint. */
+  private readonly slots: DataView | undefined;
+  private readonly headSize: number;
+  private readonly tailSize: number;
+
+  constructor(
+    records: Uint8Array,
+    private readonly offsets: Uint32Array,
+    private readonly form: MessageForm,
+  ) {
+    const { slots, rentEpoch, owner } = form;
+    this.count = offsets.length;
+    this.records = regionOf(records);
+    this.slots = slots && new DataView(slots.buffer, slots.byteOffset, slots.byteLength);
+    this.headSize = 8 + (slots ? 8 : 0) + (rentEpoch ? 8 : 0);
+    this.tailSize = 1 + (owner ? KEY_SIZE : 0) + KEY_SIZE;
+  }
+
+  length(index: number): number {
+    return this.headSize + dataLengthAt(this.records.view, this.offsets[index]) + this.tailSize;
+  }
+
+  write(index: number, target: Region, at: number): void {
+    const record = this.offsets[index];
+    const length = dataLengthAt(this.records.view, record);
+    const data = at + this.headSize;
+    this.writeHead(index, target.view, at);
+    if (length <= SHORT_DATA) copyShort(this.records.view, record + HEADER_SIZE, target.view, data, length);
+    else copyInto(target.bytes, data, this.data(index));
+    this.writeTail(index, target.view, data + length);
+  }
+
+  /** The message in pieces, with the data borrowed. */
+  parts(index: number): Uint8Array[] {
+    const head = regionOf(Buffer.allocUnsafe(this.headSize));
+    const tail = regionOf(Buffer.allocUnsafe(this.tailSize));
+    this.writeHead(index, head.view, 0);
+    this.writeTail(index, tail.view, 0);
+    return [head.bytes, this.data(index), tail.bytes];
+  }
+
+  /** Adds every message to the batch, in order. `run` must empty it; it is called when it is full and at the end. */
+  feed(batch: Batch, run: () => void): void {
+    for (let index = 0; index < this.count; index++) {
+      const length = this.length(index);
+      if (!batch.hasRoomFor(length)) run();
+      if (length <= MAX_INPUT) {
+        const at = batch.allocate(length);
+        this.write(index, batch.memory, at);
+        batch.addMessage(at, length);
+      } else {
+        const tree = new Tree(batch);
+        for (const part of this.parts(index)) tree.update(part);
+        tree.addRoot();
+      }
+    }
+    run();
+  }
+
+  private data(index: number): Uint8Array {
+    const { bytes, view } = this.records;
+    const record = this.offsets[index];
+    return bytes.subarray(record + HEADER_SIZE, record + HEADER_SIZE + dataLengthAt(view, record));
+  }
+
+  private writeHead(index: number, target: DataView, at: number): void {
+    const { view } = this.records;
+    const record = this.offsets[index];
+    copy8(view, record + LAMPORTS, target, at);
+    if (this.slots) copy8(this.slots, index * 8, target, at + 8);
+    if (this.form.rentEpoch) copy8(view, record + RENT_EPOCH, target, at + this.headSize - 8);
+  }
+
+  private writeTail(index: number, target: DataView, at: number): void {
+    const { view } = this.records;
+    const record = this.offsets[index];
+    target.setUint8(at, view.getUint8(record + EXECUTABLE));
+    if (this.form.owner) copyShort(view, record + OWNER, target, at + 1, KEY_SIZE);
+    copyShort(view, record + PUBKEY, target, at + this.tailSize - KEY_SIZE, KEY_SIZE);
+  }
+}
+
+function copy8(source: DataView, from: number, target: DataView, to: number): void {
+  target.setInt32(to, source.getInt32(from, true), true);
+  target.setInt32(to + 4, source.getInt32(from + 4, true), true);
+}
+
+function copyShort(source: DataView, from: number, target: DataView, to: number, length: number): void {
+  let done = 0;
+  for (; done + 8 <= length; done += 8) copy8(source, from + done, target, to + done);
+  for (; done < length; done++) target.setUint8(to + done, source.getUint8(from + done));
 }
