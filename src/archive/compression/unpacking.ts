@@ -1,0 +1,79 @@
+import { viewOf } from '../../binary/bytes.js';
+import { SnapcodecError } from '../../errors.js';
+import type { Context } from '../../runtime/context.js';
+import type { Compression } from '../names.js';
+import { compressionByMagic } from '../sniff.js';
+import { type Source, SourceReader } from '../sources/source.js';
+
+/** What a decompressor works on, and what it has found out. It outlives the passes. */
+export interface Unpacking {
+  readonly context: Context;
+  readonly source: Source;
+  /** There will be one pass, probably a short one: nothing is worth keeping, or decoding ahead. */
+  readonly once: boolean;
+  /** Packed bytes that the latest chunk and those before it came from. */
+  position: number;
+  frames: number;
+  largestWindow: number;
+  /** What follows the last frame and is not one. */
+  junk?: { offset: number; size: number };
+}
+
+/** Starts a pass over the unpacked stream. Its chunks are borrowed. */
+export type Unpacker = () => AsyncGenerator<Uint8Array>;
+
+/** Loads the decompressor only now: most runs need one, and each takes time to start. */
+export async function loadUnpacker(compression: Compression, job: Unpacking): Promise<Unpacker> {
+  if (compression === 'bzip2') return (await import('./bzip2/read.js')).bzip2Unpacker(job);
+  const { unpack } = await {
+    zstd: () => import('./zstd/read.js'),
+    lz4: () => import('./lz4/read.js'),
+    gzip: () => import('./gzip/read.js'),
+    none: () => ({ unpack: passThrough }),
+  }[compression]();
+  return () => unpack(job);
+}
+
+async function* passThrough(job: Unpacking): AsyncGenerator<Uint8Array> {
+  const input = new SourceReader(job.source, 2 ** 20);
+  for (let chunk = await input.peek(1); chunk.length > 0; chunk = await input.peek(1)) {
+    input.skip(chunk.length);
+    job.position = input.position;
+    yield chunk;
+  }
+}
+
+export function truncated(compression: Compression, offset: number): SnapcodecError {
+  return new SnapcodecError('TRUNCATED', `the archive is truncated: its ${compression} stream stops short`, { offset });
+}
+
+export function damaged(compression: Compression, fault: string, offset: number): SnapcodecError {
+  return new SnapcodecError('BAD_COMPRESSION', `the ${compression} stream is damaged: ${fault}`, { offset });
+}
+
+/** `peek` for bytes that must be there. */
+export async function need(input: SourceReader, count: number, compression: Compression): Promise<Uint8Array> {
+  const bytes = await input.peek(count);
+  if (bytes.length < count) throw truncated(compression, input.position + bytes.length);
+  return bytes;
+}
+
+/** Reads the rest of the input, and notes that from `offset` on it is junk. */
+export async function noteJunk(job: Unpacking, input: SourceReader, offset = input.position): Promise<void> {
+  for (let rest = await input.peek(1); rest.length > 0; rest = await input.peek(1)) input.skip(rest.length);
+  if (input.position > offset) job.junk = { offset, size: input.position - offset };
+}
+
+/** Passes over the skippable frames of zstd and lz4. True if a frame of `compression` comes next. */
+export async function findFrame(input: SourceReader, compression: 'zstd' | 'lz4'): Promise<boolean> {
+  for (;;) {
+    const head = await input.peek(4);
+    const kind = compressionByMagic(head);
+    if (kind !== 'zstd' || head[0] >> 4 !== 5) return kind === compression;
+    const size = viewOf(await need(input, 8, compression)).getUint32(4, true);
+    // The last byte is read, or a cut inside the frame would go unseen.
+    input.skip(8 + size - 1);
+    await need(input, 1, compression);
+    input.skip(1);
+  }
+}

@@ -1,0 +1,61 @@
+import { statSync } from 'node:fs';
+import { basename } from 'node:path';
+import { locate, SnapcodecError } from '../errors.js';
+import type { Context } from '../runtime/context.js';
+import type { Archive, ArchiveInput } from './archive.js';
+import { type Origin, PackedArchive } from './packed.js';
+import { sniffCompression } from './sniff.js';
+import { DirectoryArchive } from './sources/directory.js';
+import { openPath, openStandardInput } from './sources/local.js';
+import { SourceReader } from './sources/source.js';
+import { Spool } from './sources/spool.js';
+import { BLOCK } from './tar/header.js';
+
+export interface OpenOptions {
+  /** There will be a single pass: a stream is not spooled, and nothing is decoded ahead. */
+  once?: boolean;
+}
+
+/** Reads just enough to tell the compression; NOT_A_SNAPSHOT if it is no archive. The context closes what is opened. */
+export async function openArchive(context: Context, input: ArchiveInput, options: OpenOptions = {}): Promise<Archive> {
+  const label = labelOf(input);
+  try {
+    context.throwIfAborted();
+    if (isPath(input) && statSync(input).isDirectory()) return new DirectoryArchive(context, input);
+    const origin = { label, ...(await openSource(context, input)) };
+    const head = await new SourceReader(origin.source, BLOCK).peek(BLOCK);
+    if (options.once) origin.source.stopKeeping();
+    return new PackedArchive(context, origin, sniffCompression(head), options.once ?? false);
+  } catch (error) {
+    throw locate(context.explain(error), { file: label });
+  }
+}
+
+export function isUrl(input: string): boolean {
+  return /^https?:\/\//i.test(input);
+}
+
+function isStandardInput(input: string): boolean {
+  return input === '-' || input === '/dev/stdin';
+}
+
+function isPath(input: ArchiveInput): input is string {
+  return typeof input === 'string' && !isStandardInput(input) && !isUrl(input);
+}
+
+/** A URL loses its user, password and query, any of which may be a secret. */
+function labelOf(input: ArchiveInput): string {
+  if (typeof input !== 'string') return 'stream';
+  if (isUrl(input)) return input.replace(/\/\/[^/?#]*@/, '//').replace(/[?#].*/s, '');
+  return isStandardInput(input) ? 'standard input' : input;
+}
+
+async function openSource(context: Context, input: ArchiveInput): Promise<Omit<Origin, 'label'>> {
+  if (typeof input !== 'string') {
+    if (!input?.[Symbol.asyncIterator]) throw new SnapcodecError('USAGE', 'an input must be a path, a URL or a stream');
+    return { fileName: undefined, source: new Spool(context, input) };
+  }
+  if (isStandardInput(input)) return { fileName: undefined, source: openStandardInput(context) };
+  const { source, named } = await openPath(context, input);
+  return { fileName: named ? basename(input) : undefined, source };
+}
