@@ -9,6 +9,7 @@ import {
   RENT_EPOCH,
 } from '../records/layout.js';
 import { type Batch, MAX_INPUT } from './kernel/batch.js';
+import { WINDOW, WINDOW_SIZE } from './kernel/layout.js';
 import { Tree } from './kernel/tree.js';
 import { copyInto, type Region, regionOf } from './region.js';
 
@@ -20,8 +21,8 @@ export interface MessageForm {
   owner: boolean;
 }
 
-/** Up to this many bytes, a loop is faster than making a view to copy from. */
-const SHORT_DATA = 256;
+/** A longer message is copied straight to its place, and not through the kernel's window. */
+const SHORT_MESSAGE = 4096;
 
 /**
  * What is hashed for each of the chosen records of a run: a head of lamports, slot and rent epoch; the data; and a
@@ -34,6 +35,8 @@ export class Messages {
   private readonly slots: DataView | undefined;
   private readonly headSize: number;
   private readonly tailSize: number;
+  /** Which part of the records the kernel's window holds. At first, none. */
+  private windowStart = -WINDOW_SIZE;
 
   constructor(
     records: Uint8Array,
@@ -53,13 +56,10 @@ export class Messages {
   }
 
   write(index: number, target: Region, at: number): void {
-    const record = this.offsets[index];
-    const length = dataLengthAt(this.records.view, record);
-    const data = at + this.headSize;
+    const data = this.data(index);
     this.writeHead(index, target.view, at);
-    if (length <= SHORT_DATA) copyShort(this.records.view, record + HEADER_SIZE, target.view, data, length);
-    else copyInto(target.bytes, data, this.data(index));
-    this.writeTail(index, target.view, data + length);
+    copyInto(target.bytes, at + this.headSize, data);
+    this.writeTail(index, target.view, at + this.headSize + data.length);
   }
 
   /** The message in pieces, with the data borrowed. */
@@ -78,7 +78,8 @@ export class Messages {
       if (!batch.hasRoomFor(length)) run();
       if (length <= MAX_INPUT) {
         const at = batch.allocate(length);
-        this.write(index, batch.memory, at);
+        if (length <= SHORT_MESSAGE) this.writeInKernel(index, batch, at);
+        else this.write(index, batch.memory, at);
         batch.addMessage(at, length);
       } else {
         const tree = new Tree(batch);
@@ -87,6 +88,16 @@ export class Messages {
       }
     }
     run();
+  }
+
+  private writeInKernel(index: number, { kernel, memory }: Batch, at: number): void {
+    const record = this.offsets[index];
+    if (record < this.windowStart || record + HEADER_SIZE + SHORT_MESSAGE > this.windowStart + WINDOW_SIZE) {
+      this.windowStart = record;
+      copyInto(memory.bytes, WINDOW, this.records.bytes.subarray(record, record + WINDOW_SIZE));
+    }
+    this.writeHead(index, memory.view, at);
+    kernel.writeBody(WINDOW + record - this.windowStart, at + this.headSize, this.form.owner ? 1 : 0);
   }
 
   private data(index: number): Uint8Array {
@@ -107,8 +118,8 @@ export class Messages {
     const { view } = this.records;
     const record = this.offsets[index];
     target.setUint8(at, view.getUint8(record + EXECUTABLE));
-    if (this.form.owner) copyShort(view, record + OWNER, target, at + 1, KEY_SIZE);
-    copyShort(view, record + PUBKEY, target, at + this.tailSize - KEY_SIZE, KEY_SIZE);
+    if (this.form.owner) copyKey(view, record + OWNER, target, at + 1);
+    copyKey(view, record + PUBKEY, target, at + this.tailSize - KEY_SIZE);
   }
 }
 
@@ -117,8 +128,6 @@ function copy8(source: DataView, from: number, target: DataView, to: number): vo
   target.setInt32(to + 4, source.getInt32(from + 4, true), true);
 }
 
-function copyShort(source: DataView, from: number, target: DataView, to: number, length: number): void {
-  let done = 0;
-  for (; done + 8 <= length; done += 8) copy8(source, from + done, target, to + done);
-  for (; done < length; done++) target.setUint8(to + done, source.getUint8(from + done));
+function copyKey(source: DataView, from: number, target: DataView, to: number): void {
+  for (let done = 0; done < KEY_SIZE; done += 8) copy8(source, from + done, target, to + done);
 }

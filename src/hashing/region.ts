@@ -12,6 +12,6 @@ export function regionOf(bytes: Uint8Array): Region {
 
 /** As `target.set(source, at)`, which copies shared memory a byte at a time unless both sides are aligned alike. */
 export function copyInto(target: Uint8Array, at: number, source: Uint8Array): void {
-  if (source.length < 1024) target.set(source, at);
+  if (source.length < 512) target.set(source, at);
   else bufferOf(target).fill(source, at, at + source.length);
 }

@@ -58,7 +58,7 @@ export class Batch {
   private inputs = 0;
   private free = INPUT;
 
-  constructor(private readonly kernel: Kernel) {
+  constructor(readonly kernel: Kernel) {
     this.memory = regionOf(new Uint8Array(kernel.memory.buffer));
   }
 

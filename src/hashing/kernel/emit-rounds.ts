@@ -1,7 +1,8 @@
 // Build time only: the seven rounds of BLAKE3, on vectors that hold the same word of four inputs.
 //
-// One compression is a chain of dependent instructions that leaves a third of a core idle, so two take turns. Their
-// 32 words do not fit x64's 16 registers, and V8 chooses badly what to spill: most words are kept in memory on purpose.
+// One compression is a chain of dependent instructions that leaves a core's vector units partly idle, so two take turns. Their
+// 32 words do not fit x64's 16 registers. V8 puts off each calculation until its result is needed, which keeps its
+// operands alive and multiplies the spills, but it leaves stores in order: so each mix ends by storing its last word.
 import { i8x16, i32x4, local, v128 } from 'wasmati';
 import { byteRotation, load, nth, type Result, range, store, type Vector } from './emit-vectors.js';
 
@@ -25,9 +26,6 @@ const DIAGONALS = [4, 5, 6, 7];
 /** The rows of the state. A mix works on one word of each. */
 const [A, B, C, D] = [0, 1, 2, 3];
 
-/** The second row is the last that a mix writes and the first that the next one waits for. */
-const KEPT_IN_REGISTERS = [4, 5, 6, 7];
-
 /** Tracks, while code is generated, where each word of a compression's state is. */
 export class State {
   /** Undefined for a word that is in its local. */
@@ -50,7 +48,6 @@ export class State {
 
   /** Frees the word's register until it is taken again. */
   release(word: number): void {
-    if (KEPT_IN_REGISTERS.includes(word)) return;
     const address = nth(this.memory.scratch, word);
     store(address, this.locals[word]);
     this.addresses[word] = address;
@@ -96,6 +93,7 @@ export class Rounds {
       const pair = mixes.slice(first, first + 2);
       this.halfMix(pair, 0);
       this.halfMix(pair, 1);
+      for (const { state, words } of pair) state.release(words[B]);
     }
   }
 
@@ -107,20 +105,13 @@ export class Rounds {
         local.set(own, value(own, mix.state.take(mix.words[operand]), mix));
       }
     };
-    const release = (row: number) => {
-      if (half === 1) for (const { state, words } of mixes) state.release(words[row]);
-    };
     const message = ({ state, messageWords }: Mix) => load(nth(state.memory.message, messageWords[half]));
 
     // The message is added first, since `b` is ready last.
     update(A, B, (a, b, mix) => i32x4.add(i32x4.add(local.get(a), message(mix)), b));
     update(D, A, (d, a) => i8x16.swizzle(v128.xor(d, a), this.patterns[half]));
-    release(A);
     update(C, D, (c, d) => i32x4.add(c, d));
-    release(D);
     update(B, C, (b, c) => rotateRight(b, v128.xor(b, c), half === 0 ? 12 : 7));
-    release(C);
-    release(B);
   }
 }
 

@@ -17,6 +17,7 @@ import {
   select,
   v128,
 } from 'wasmati';
+import { writeBody } from './emit-message.js';
 import { COLUMNS, Rounds, State } from './emit-rounds.js';
 import {
   constant,
@@ -249,5 +250,5 @@ const expand = func({ in: [i32, i32], locals: [], out: [] }, ([queue, count]) =>
 });
 
 const pages = Math.ceil(MEMORY_SIZE / PAGE_SIZE);
-const kernel = Module({ exports: { hash, expand, memory: memory({ min: pages, max: pages }) } });
+const kernel = Module({ exports: { hash, expand, writeBody, memory: memory({ min: pages, max: pages }) } });
 writeFileSync(new URL('blake3.wasm', import.meta.url), kernel.toBytes());

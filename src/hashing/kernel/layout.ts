@@ -41,5 +41,8 @@ export const JOBS = SUMS + SUMS_SIZE;
 /** The addresses of the jobs, in the order in which they are run. */
 export const QUEUE = JOBS + MAX_JOBS * JOB_WORDS * 4;
 export const OUTPUT = QUEUE + MAX_JOBS * 4;
-export const INPUT = OUTPUT + MAX_JOBS * HASH_SIZE;
+/** A copy of some records, since the kernel can read no memory but its own. */
+export const WINDOW = OUTPUT + MAX_JOBS * HASH_SIZE;
+export const WINDOW_SIZE = 32 * 1024;
+export const INPUT = WINDOW + WINDOW_SIZE;
 export const MEMORY_SIZE = INPUT + INPUT_SIZE;

@@ -1,10 +1,11 @@
 import { readFileSync } from 'node:fs';
 
-/** Both functions take the address of up to eight job addresses, and their number. emit-wasm.ts defines them. */
+/** What emit-wasm.ts exports. `queue` is the address of the addresses of `count` jobs, one to eight. */
 export interface Kernel {
   memory: WebAssembly.Memory;
   hash(queue: number, count: number): void;
   expand(queue: number, count: number): void;
+  writeBody(record: number, to: number, withOwner: 0 | 1): void;
 }
 
 /** Undefined where WebAssembly or its SIMD instructions are missing, or SNAPCODEC_NO_SIMD=1 turns them off. */
