@@ -73,6 +73,13 @@ describe('account hashes and lattice sums, against plain ones', () => {
     for (const count of range(26)) expectBoth(range(count).map((index) => (index * 331) % 900));
   });
 
+  it('agree when all lanes, or all but one, end their last block at the same byte', () => {
+    for (const size of range(64, 120)) {
+      expectBoth(range(8).fill(size));
+      expectBoth(range(8).map((lane) => (lane === size % 8 ? size : 165)));
+    }
+  });
+
   // Besides the data, the lattice hashes 73 bytes and the form with the slot 89.
   const around = (length) => [73, 89].flatMap((rest) => range(3, length - rest - 1));
 

@@ -32,6 +32,15 @@ describe('blake3', () => {
     expectAgreement(ends.flatMap((end) => range(3, end - 1)));
   });
 
+  it('agrees past 2^32 bytes', function () {
+    this.timeout(300_000);
+    const stream = new Blake3Stream();
+    const mebibyte = noise(2 ** 20, 5);
+    for (let count = 0; count < 4097; count++) stream.update(mebibyte);
+    // What @noble/hashes gives, in several times as long.
+    expect(toHex(stream.digest())).to.equal('8838102721ec9d76bae0031e6e24f3a916be6e7c67332e6e94af8d95aa87759c');
+  });
+
   it('agrees however streams are cut and interleaved, and borrows no piece', () => {
     const size = fc.oneof(fc.nat(70), fc.nat(5000), fc.nat(3 * MAX_INPUT), fc.constantFrom(MAX_INPUT, MAX_INPUT / 2));
     const property = fc.property(fc.array(fc.tuple(fc.nat(2), size), { maxLength: 12 }), (pieces) => {

@@ -62,8 +62,14 @@ interface Mix {
 }
 
 export class Rounds {
-  /** Takes two locals, for the patterns of the rotations by 16 and by 8 bits. */
-  constructor(private readonly patterns: Vector[]) {
+  /**
+   * `patterns` are two locals, for the rotations by 16 and by 8 bits. The message must be zero from word
+   * `messageLength` on; no code is spent on adding those.
+   */
+  constructor(
+    private readonly patterns: Vector[],
+    private readonly messageLength = 16,
+  ) {
     // Given the pattern of a shuffle, V8 builds it anew at each use. That of a swizzle stays in a register.
     local.set(patterns[0], byteRotation(2));
     local.set(patterns[1], byteRotation(1));
@@ -105,10 +111,13 @@ export class Rounds {
         local.set(own, value(own, mix.state.take(mix.words[operand]), mix));
       }
     };
-    const message = ({ state, messageWords }: Mix) => load(nth(state.memory.message, messageWords[half]));
+    const plusMessage = (a: Vector, { state, messageWords }: Mix) =>
+      messageWords[half] < this.messageLength
+        ? i32x4.add(local.get(a), load(nth(state.memory.message, messageWords[half])))
+        : a;
 
     // The message is added first, since `b` is ready last.
-    update(A, B, (a, b, mix) => i32x4.add(i32x4.add(local.get(a), message(mix)), b));
+    update(A, B, (a, b, mix) => i32x4.add(plusMessage(a, mix), b));
     update(D, A, (d, a) => i8x16.swizzle(v128.xor(d, a), this.patterns[half]));
     update(C, D, (c, d) => i32x4.add(c, d));
     update(B, C, (b, c) => rotateRight(b, v128.xor(b, c), half === 0 ? 12 : 7));

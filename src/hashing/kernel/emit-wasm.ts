@@ -202,9 +202,9 @@ function addBlockToSums(states: State[], sums: Local<'i32'>, masked: boolean): v
 }
 
 /** Adds the extended output of the loaded blocks to the sums: of the active lanes if `masked`, else of all. */
-function outputAdder(masked: boolean) {
+function outputAdder({ masked, blockWords }: { masked: boolean; blockWords: number }) {
   return func({ in: [], locals: [i32, ...vectorLocals(ROUND_LOCALS)], out: [] }, (_, [sums, ...locals]) => {
-    const rounds = new Rounds(locals);
+    const rounds = new Rounds(locals, blockWords);
     // The blocks differ only in their counter, which is in the first column.
     const begun = statesFrom('initial', locals);
     rounds.begin(begun, COLUMNS.slice(1));
@@ -224,8 +224,11 @@ function outputAdder(masked: boolean) {
     });
   });
 }
-const addAllLanes = outputAdder(false);
-const addActiveLanes = outputAdder(true);
+
+/** The last block is no longer than this for the commonest accounts: wallets, mints, token and stake accounts. */
+const SHORT_BLOCK_WORDS = 12;
+const addShortBlocks = outputAdder({ masked: false, blockWords: SHORT_BLOCK_WORDS });
+const addAnyBlocks = outputAdder({ masked: true, blockWords: 16 });
 
 /** Adds each job's lattice element to the sums. The jobs must be roots. */
 const expand = func({ in: [i32, i32], locals: [], out: [] }, ([queue, count]) => {
@@ -241,11 +244,12 @@ const expand = func({ in: [i32, i32], locals: [], out: [] }, ([queue, count]) =>
   for (const { active, firstLane: lane } of GROUPS) {
     store(active, () => i32x4.lt_s(v128.const('i32x4', [lane, lane + 1, lane + 2, lane + 3]), i32x4.splat(count)));
   }
-  i32.eq(count, LANES);
+  const isShort = (group: Group) => i32x4.le_s(field(group, 'lastLength'), constant(SHORT_BLOCK_WORDS * 4));
+  i32x4.all_true(GROUPS.map((group) => v128.and(isShort(group), load(group.active))).reduce(() => v128.and()));
   if_(
     {},
-    () => call(addAllLanes),
-    () => call(addActiveLanes),
+    () => call(addShortBlocks),
+    () => call(addAnyBlocks),
   );
 });
 
