@@ -6,6 +6,7 @@ import type { Archive, ArchiveInput } from './archive.js';
 import { type Origin, PackedArchive } from './packed.js';
 import { sniffCompression } from './sniff.js';
 import { DirectoryArchive } from './sources/directory.js';
+import type { Patience } from './sources/download.js';
 import { openPath, openStandardInput } from './sources/local.js';
 import { SourceReader } from './sources/source.js';
 import { Spool } from './sources/spool.js';
@@ -14,6 +15,8 @@ import { BLOCK } from './tar/header.js';
 export interface OpenOptions {
   /** There will be a single pass: a stream is not spooled, and nothing is decoded ahead. */
   once?: boolean;
+  /** For a URL: how long to wait, and how often to try. */
+  patience?: Partial<Patience>;
 }
 
 /** Reads just enough to tell the compression; NOT_A_SNAPSHOT if it is no archive. The context closes what is opened. */
@@ -22,7 +25,7 @@ export async function openArchive(context: Context, input: ArchiveInput, options
   try {
     context.throwIfAborted();
     if (isPath(input) && statSync(input).isDirectory()) return new DirectoryArchive(context, input);
-    const origin = { label, ...(await openSource(context, input)) };
+    const origin = { label, ...(await openSource(context, input, options)) };
     const head = await new SourceReader(origin.source, BLOCK).peek(BLOCK);
     if (options.once) origin.source.stopKeeping();
     return new PackedArchive(context, origin, sniffCompression(head), options.once ?? false);
@@ -50,12 +53,17 @@ function labelOf(input: ArchiveInput): string {
   return isStandardInput(input) ? 'standard input' : input;
 }
 
-async function openSource(context: Context, input: ArchiveInput): Promise<Omit<Origin, 'label'>> {
+async function openSource(context: Context, input: ArchiveInput, options: OpenOptions): Promise<Omit<Origin, 'label'>> {
   if (typeof input !== 'string') {
     if (!input?.[Symbol.asyncIterator]) throw new SnapcodecError('USAGE', 'an input must be a path, a URL or a stream');
     return { fileName: undefined, source: new Spool(context, input) };
   }
   if (isStandardInput(input)) return { fileName: undefined, source: openStandardInput(context) };
+  if (isUrl(input)) {
+    const { Download } = await import('./sources/download.js');
+    const download = await Download.start(context, input, options.patience);
+    return { fileName: download.fileName, source: new Spool(context, download.chunks(), download.size) };
+  }
   const { source, named } = await openPath(context, input);
   return { fileName: named ? basename(input) : undefined, source };
 }

@@ -6,6 +6,7 @@ import { type Archive, type ArchiveEntry, initialFacts } from './archive.js';
 import { damaged, loadUnpacker, type Unpacker, type Unpacking } from './compression/unpacking.js';
 import { type ArchiveName, type Compression, parseArchiveName } from './names.js';
 import type { Source } from './sources/source.js';
+import { Spool } from './sources/spool.js';
 import { TarReader } from './tar/read.js';
 
 const MiB = 2 ** 20;
@@ -94,7 +95,9 @@ export class PackedArchive implements Archive {
     const { context, source, position } = this.#job;
     source.checkUnchanged();
     const counted = Math.max(0, unpacked - GiB) + Math.max(0, holes - 2 * GiB) / HOLE_DISCOUNT;
-    checkLimit(context.limits, 'expansion', Math.ceil(counted / Math.max(1, this.size ?? position)));
+    // A server can claim any size, so only what it has sent counts.
+    const packed = source instanceof Spool ? position : (this.size ?? position);
+    checkLimit(context.limits, 'expansion', Math.ceil(counted / Math.max(1, packed)));
     this.#startWorkersIfLarge();
     context.progress(position, this.size);
     // Reading a file never waits, so signals and the workers' replies would not get a turn.

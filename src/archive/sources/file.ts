@@ -1,6 +1,11 @@
 import { fstatSync, readSync, type Stats } from 'node:fs';
+import { setImmediate } from 'node:timers/promises';
 import { SnapcodecError } from '../../errors.js';
+import type { Context } from '../../runtime/context.js';
 import type { Source } from './source.js';
+
+/** A long stretch that unpacks to nothing, such as junk or skippable frames, must not be deaf to a signal. */
+const READS_PER_TURN = 64;
 
 /** Differs once a file has been written to or replaced. */
 export function stampOf({ ino, size, mtimeMs, ctimeMs }: Stats): string {
@@ -12,11 +17,16 @@ export function inputChanged(): SnapcodecError {
 }
 
 /** A regular file, held open so that every pass reads the same one. Reads block: the kernel reads ahead for us. */
-export function fileSource(fd: number, stats: Stats): Source {
+export function fileSource(context: Context, fd: number, stats: Stats): Source {
   const stamp = stampOf(stats);
+  let reads = 0;
   return {
     size: stats.size,
-    read: (into, position) => readSync(fd, into, 0, into.length, position),
+    async read(into, position) {
+      if (++reads % READS_PER_TURN === 0) await setImmediate();
+      context.throwIfAborted();
+      return readSync(fd, into, 0, into.length, position);
+    },
     descriptor: () => fd,
     checkUnchanged() {
       if (stampOf(fstatSync(fd)) !== stamp) throw inputChanged();

@@ -25,7 +25,7 @@ export async function openPath(context: Context, path: string): Promise<{ source
   const stats = fstatSync(fd);
   if (stats.isFile()) {
     context.defer(() => closeSync(fd));
-    return { source: fileSource(fd, stats), named: inherited === undefined };
+    return { source: fileSource(context, fd, stats), named: inherited === undefined };
   }
   if (!stats.isFIFO() && !isSocket) return { source: spoolOwned(context, createReadStream('', { fd })), named: false };
   // A Socket waits in the event loop. A file stream would wait in a thread, which keeps the process from ending.

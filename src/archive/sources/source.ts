@@ -2,7 +2,7 @@
 export interface Source {
   readonly size: number | undefined;
   /** Reads at least one byte, unless `position` is at or past the end. */
-  read(into: Uint8Array, position: number): number | Promise<number>;
+  read(into: Uint8Array, position: number): Promise<number>;
   /** A file that holds all that has been read so far, for workers to read it too. */
   descriptor(): number | undefined;
   /** Throws INPUT_CHANGED if the bytes may no longer be the ones that were read before. */
