@@ -52,3 +52,18 @@ export function u64Bytes(value: bigint): Uint8Array {
 export function sharedBytes(size: number): Uint8Array {
   return new Uint8Array(new SharedArrayBuffer(size));
 }
+
+/** Copies a few words. For a key or a hash this is several times faster than making a view to `set` from. */
+export function copyWords(from: DataView, start: number, to: DataView, at: number, length: number): void {
+  for (let done = 0; done < length; done += 4) to.setInt32(at + done, from.getInt32(start + done, true), true);
+}
+
+/** Orders two runs of whole words as their bytes would be. */
+export function compareWords(a: DataView, atA: number, b: DataView, atB: number, length: number): number {
+  for (let done = 0; done < length; done += 4) {
+    const left = a.getUint32(atA + done);
+    const right = b.getUint32(atB + done);
+    if (left !== right) return left < right ? -1 : 1;
+  }
+  return 0;
+}

@@ -1,4 +1,5 @@
 import { availableParallelism, tmpdir } from 'node:os';
+import { setImmediate } from 'node:timers/promises';
 import { SnapcodecError, toSnapcodecError } from '../errors.js';
 import { DEFAULT_LIMITS, type Limits } from './limits.js';
 import { WorkerPool } from './pool.js';
@@ -50,8 +51,14 @@ export class Context {
     if (this.signal?.aborted) throw aborted(this.signal);
   }
 
-  progress(done: number, total?: number): void {
-    this.#onProgress?.({ phase: this.phase, done, total });
+  /** Lets the event loop run, and with it a signal handler, in the middle of work that otherwise waits for nothing. */
+  async breathe(): Promise<void> {
+    await setImmediate();
+    this.throwIfAborted();
+  }
+
+  progress(done: number, total?: number, phase = this.phase): void {
+    this.#onProgress?.({ phase, done, total });
   }
 
   /** Runs `cleanup` when the operation ends, however it does; the last one given runs first. */

@@ -1,0 +1,54 @@
+// The two hashes by which a snapshot is known: the bank hash, and the hash in its file name.
+import { u64Bytes } from '../binary/bytes.js';
+import type { Bank } from '../codecs/wire/bank.js';
+import type { Manifest } from '../codecs/wire/manifest.js';
+import { sha256 } from '../hashing/digest.js';
+import { latticeChecksum } from '../hashing/lattice.js';
+import { hashSchemeOf } from './dialect.js';
+import { currentEpoch, firstSlotOf, slotsIn } from './epochs.js';
+
+/** A shorter window is never used. */
+const SHORTEST_EAH_WINDOW = 181n;
+
+/**
+ * Where a bank stands to its epoch's accounts hash (EAH). That hash is taken at the `start` bank, a quarter into the
+ * epoch, is kept in manifests `inside` the window, and enters the hash of the `stop` bank, at three quarters.
+ */
+export function eahPhase(bank: Bank): 'outside' | 'start' | 'inside' | 'stop' {
+  const epoch = currentEpoch(bank);
+  const quarter = slotsIn(bank.epochSchedule, epoch) / 4n;
+  const start = firstSlotOf(bank.epochSchedule, epoch) + quarter;
+  const stop = start + 2n * quarter;
+  if (2n * quarter < SHORTEST_EAH_WINDOW || bank.slot < start || bank.parentSlot >= stop) return 'outside';
+  if (bank.slot >= stop) return 'stop';
+  return bank.parentSlot < start ? 'start' : 'inside';
+}
+
+export interface BankHashInputs {
+  deltaHash?: Uint8Array;
+  /** The lattice hash, or at the stop bank the EAH. */
+  wholeState?: Uint8Array;
+}
+
+export function computeBankHash(bank: Bank, { deltaHash, wholeState }: BankHashInputs): Uint8Array {
+  const none = new Uint8Array(0);
+  let hash = sha256(
+    bank.parentHash,
+    deltaHash ?? none,
+    u64Bytes(bank.signatureCount),
+    bank.blockhashQueue.lastHash ?? none,
+  );
+  if (wholeState) hash = sha256(hash, wholeState);
+  let forks = 0n;
+  for (const { slot, count } of bank.hardForks) if (bank.parentSlot < slot && slot <= bank.slot) forks += count;
+  return forks > 0n ? sha256(hash, u64Bytes(forks)) : hash;
+}
+
+/** The hash for the file name, from the hashes that the manifest states. */
+export function snapshotHashOf(manifest: Manifest): Uint8Array {
+  const { bank, accountsDb, tail } = manifest;
+  const { merkle, incremental } = hashSchemeOf(manifest);
+  if (tail.accountsLtHash && !merkle && !incremental) return latticeChecksum(tail.accountsLtHash);
+  const root = tail.incrementalPersistence?.incrementalHash ?? accountsDb.accountsHash;
+  return tail.epochAccountsHash && eahPhase(bank) !== 'stop' ? sha256(root, tail.epochAccountsHash) : root;
+}

@@ -1,0 +1,65 @@
+import { equal, viewOf } from '../binary/bytes.js';
+import { Cursor } from '../binary/cursor.js';
+import { type Rent, rent } from '../codecs/wire/common.js';
+import type { Account } from '../records/layout.js';
+import { FEATURE_OWNER } from './addresses.js';
+
+/** How many slots SlotHistory remembers, as one bit each. */
+export const HISTORY_SLOTS = 1n << 20n;
+/** How many slots the status cache holds. */
+export const CACHED_SLOTS = 300;
+
+const BITS_START = 9;
+const BITS_END = BITS_START + Number(HISTORY_SLOTS / 8n);
+export const SLOT_HISTORY_SIZE = BITS_END + 16;
+
+/** The sysvar that says which recent slots had a block. */
+export class SlotHistory {
+  readonly newest: bigint;
+  readonly #data: Uint8Array;
+
+  private constructor(data: Uint8Array) {
+    this.#data = data;
+    this.newest = viewOf(data).getBigUint64(BITS_END + 8, true) - 1n;
+  }
+
+  /** Undefined if the data does not parse. */
+  static read(data: Uint8Array): SlotHistory | undefined {
+    const view = viewOf(data);
+    const parses =
+      data.length >= SLOT_HISTORY_SIZE &&
+      data[0] === 1 &&
+      view.getBigUint64(1, true) === HISTORY_SLOTS / 64n &&
+      view.getBigUint64(BITS_END, true) === HISTORY_SLOTS;
+    return parses ? new SlotHistory(data) : undefined;
+  }
+
+  reaches(slot: bigint): boolean {
+    return slot >= 0n && slot <= this.newest && slot > this.newest - HISTORY_SLOTS;
+  }
+
+  has(slot: bigint): boolean {
+    const bit = Number(slot % HISTORY_SLOTS);
+    return this.reaches(slot) && ((this.#data[BITS_START + (bit >> 3)] >> (bit & 7)) & 1) === 1;
+  }
+
+  /** The slots for which a status cache taken at `from` has a delta, newest first. */
+  cachedSlots(from: bigint = this.newest): bigint[] {
+    const slots: bigint[] = [];
+    for (let slot = from; slots.length < CACHED_SLOTS && this.reaches(slot); slot--)
+      if (this.has(slot)) slots.push(slot);
+    return slots;
+  }
+}
+
+/** Undefined if the account is missing or too short. */
+export function readRent(sysvar: Account | undefined): Rent | undefined {
+  return sysvar && sysvar.data.length >= rent.minSize ? rent.read(new Cursor(sysvar.data)) : undefined;
+}
+
+/** A feature account holds the slot of its activation, once there is one. */
+export function isActiveFeature(account: Account | undefined): boolean {
+  return (
+    account !== undefined && equal(account.owner, FEATURE_OWNER) && account.data.length >= 9 && account.data[0] === 1
+  );
+}

@@ -1,0 +1,16 @@
+import { type AccountFileFormat, sourceOf } from '../account-file/format.js';
+import { commonEncoding, type SnapshotCodec } from '../codec.js';
+import { HotFile } from './reader.js';
+import { HotWriter } from './writer.js';
+
+/** The hot tier of Agave's TieredStorage. Reads revisions A and B; writes B, or A to keep stored hashes. */
+export const hot: AccountFileFormat = {
+  name: 'hot',
+  keepsWriteVersions: false,
+  keepsStoredHashes: false,
+  open: (bytes) => new HotFile(sourceOf(bytes)),
+  createWriter: (sink, options) => new HotWriter(sink, options),
+};
+
+/** Our own version: no validator loads hot files, and under this name each refuses them cleanly. */
+export const hotV1: SnapshotCodec = { ...commonEncoding, version: 'hot-v1', accountFile: hot };

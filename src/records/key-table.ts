@@ -1,0 +1,96 @@
+import { randomInt } from 'node:crypto';
+import { compareWords, copyWords, sharedBytes, viewOf } from '../binary/bytes.js';
+import { KEY_SIZE } from './layout.js';
+
+/** A KeyTable as it goes to a worker. */
+export interface SharedKeys {
+  size: number;
+  seed: number;
+  keys: Uint8Array;
+  places: Int32Array;
+}
+
+/** Numbers 32-byte keys in order of first use, and finds them where they lie, with no string or view for each. */
+export class KeyTable {
+  size: number;
+  /** Random, so that no input can be made to collide. It has no effect on any result. */
+  readonly #seed: number;
+  #keys: Uint8Array;
+  #view: DataView;
+  /** Open addressing: a key's number plus one, or zero. */
+  #places: Int32Array;
+
+  constructor(shared?: SharedKeys) {
+    this.size = shared?.size ?? 0;
+    this.#seed = shared?.seed ?? randomInt(2 ** 31);
+    this.#keys = shared?.keys ?? new Uint8Array(2 * KEY_SIZE);
+    this.#view = viewOf(this.#keys);
+    this.#places = shared?.places ?? new Int32Array(8);
+  }
+
+  static of(keys: Iterable<Uint8Array>): KeyTable {
+    const table = new KeyTable();
+    for (const key of keys) table.add(viewOf(key), 0);
+    return table;
+  }
+
+  /** The number of the key at `at`, or -1. */
+  find(view: DataView, at: number): number {
+    return this.#places[this.#place(view, at)] - 1;
+  }
+
+  has(key: Uint8Array): boolean {
+    return this.find(viewOf(key), 0) >= 0;
+  }
+
+  /** The number of the key at `at`, which is new if need be. */
+  add(view: DataView, at: number): number {
+    const known = this.find(view, at);
+    if (known >= 0) return known;
+    if (this.size * KEY_SIZE === this.#keys.length) this.#grow();
+    copyWords(view, at, this.#view, this.size * KEY_SIZE, KEY_SIZE);
+    this.#places[this.#place(view, at)] = ++this.size;
+    return this.size - 1;
+  }
+
+  /** All the keys, in the order of their numbers. */
+  get bytes(): Uint8Array {
+    return this.#keys.subarray(0, this.size * KEY_SIZE);
+  }
+
+  key(index: number): Uint8Array {
+    return this.#keys.subarray(index * KEY_SIZE, (index + 1) * KEY_SIZE);
+  }
+
+  /** A copy in shared memory, from which a worker makes a table to look keys up in. */
+  share(): SharedKeys {
+    const keys = sharedBytes(this.bytes.length);
+    keys.set(this.bytes);
+    const places = new Int32Array(sharedBytes(this.#places.byteLength).buffer);
+    places.set(this.#places);
+    return { size: this.size, seed: this.#seed, keys, places };
+  }
+
+  /** Where the key is, or would go. Every word counts: vanity keys share long prefixes. */
+  #place(view: DataView, at: number): number {
+    let mixed = this.#seed;
+    for (let word = 0; word < KEY_SIZE; word += 4) {
+      mixed = Math.imul(mixed ^ view.getInt32(at + word, true), 0x9e3779b1);
+      mixed ^= mixed >>> 15;
+    }
+    const mask = this.#places.length - 1;
+    for (let place = mixed & mask; ; place = (place + 1) & mask) {
+      const number = this.#places[place];
+      if (number === 0 || compareWords(view, at, this.#view, (number - 1) * KEY_SIZE, KEY_SIZE) === 0) return place;
+    }
+  }
+
+  #grow(): void {
+    const keys = new Uint8Array(2 * this.#keys.length);
+    keys.set(this.#keys);
+    this.#keys = keys;
+    this.#view = viewOf(keys);
+    this.#places = new Int32Array(2 * this.#places.length);
+    for (let index = 0; index < this.size; index++) this.#places[this.#place(this.#view, index * KEY_SIZE)] = index + 1;
+  }
+}

@@ -1,0 +1,24 @@
+import { sharedBytes } from '../binary/bytes.js';
+
+/** Small enough to stay in a core's cache, large enough that handing it to a worker costs about one percent. */
+export const BATCH_SIZE = 1 << 20;
+
+/** Lends out memory for batches. Shared memory is freed only when every thread has collected it, so it is used again. */
+export class BatchBuffers {
+  /** By size, which is a power of two. */
+  readonly #free = new Map<number, Uint8Array[]>();
+
+  /** Room for a batch, or for one record of `leastSize` if that is more. */
+  take(leastSize: number): Uint8Array {
+    const size = Math.max(BATCH_SIZE, 2 ** Math.ceil(Math.log2(leastSize)));
+    const buffer = this.#free.get(size)?.pop() ?? sharedBytes(size);
+    return buffer.subarray(0, Math.max(BATCH_SIZE, leastSize));
+  }
+
+  giveBack(bytes: Uint8Array): void {
+    const whole = new Uint8Array(bytes.buffer);
+    const free = this.#free.get(whole.length) ?? [];
+    free.push(whole);
+    this.#free.set(whole.length, free);
+  }
+}

@@ -1,0 +1,109 @@
+import { type FormName, noteForm } from '../../bank/hash-forms.js';
+import { toHex } from '../../binary/bytes.js';
+import type { Stakes } from '../../codecs/wire/stakes.js';
+import { addLattice, LATTICE_SIZE } from '../../hashing/lattice.js';
+import { type Account, borrowAccount } from '../../records/layout.js';
+import type { Context } from '../../runtime/context.js';
+import { Sorter } from '../sorting/sorter.js';
+import type { BatchDigest, DigestPlan, GroupDigest } from './digest-batch.js';
+import { ADDED, GROUPS, ownGroupOf, UNCHANGED } from './groups.js';
+import { LEAF_SIZE, type StoredHashes } from './leaves.js';
+import { merkleRoots } from './roots.js';
+import { StorageSizes } from './sizes.js';
+import { AUDIT_ENTRY_SIZE, auditStakes, type StakesAudit } from './stakes-audit.js';
+import { addTallies, emptyTally, type Tally } from './tally.js';
+
+/** What the accounts come to as of one part. A hash is present if the plan asked for it. */
+export interface StateDigest {
+  tally: Tally;
+  lattice?: Uint8Array;
+  accountsHash?: Uint8Array;
+  deltaHash?: Uint8Array;
+  /** One of the watched accounts, if it is live. */
+  account(pubkey: Uint8Array): Account | undefined;
+}
+
+export interface Digest {
+  /** For each part. The last is the state of the snapshot. */
+  states: StateDigest[];
+  /** Over the incremental's own records. */
+  incrementalHash?: Uint8Array;
+  incrementalLamports: bigint;
+  storedHashes: StoredHashes;
+  stakes?: StakesAudit;
+  sizes: StorageSizes;
+}
+
+/** Adds up the digests of batches. */
+export class Digester {
+  readonly #plan: DigestPlan;
+  readonly #groups: Required<GroupDigest>[] = Array.from({ length: GROUPS }, () => ({
+    tally: emptyTally(),
+    lattice: new Uint8Array(LATTICE_SIZE),
+    watched: [],
+  }));
+  readonly #storedHashes: StoredHashes = { forms: {}, missing: 0, wrong: 0 };
+  readonly #leaves: Sorter;
+  readonly #auditEntries: Sorter;
+  readonly #sizes: StorageSizes;
+
+  constructor(context: Context, plan: DigestPlan, storages: number) {
+    this.#plan = plan;
+    this.#leaves = new Sorter(context, LEAF_SIZE);
+    this.#auditEntries = new Sorter(context, AUDIT_ENTRY_SIZE);
+    this.#sizes = new StorageSizes(storages);
+  }
+
+  add(batch: BatchDigest): void {
+    for (const [index, group] of batch.groups.entries()) {
+      if (!group) continue;
+      const total = this.#groups[index];
+      total.tally = addTallies(total.tally, group.tally);
+      if (group.lattice) addLattice(total.lattice, group.lattice);
+      total.watched.push(...group.watched);
+    }
+    if (batch.leaves) this.#leaves.add(batch.leaves);
+    if (batch.storedHashes) this.#addStoredHashes(batch.storedHashes);
+    for (const entries of batch.auditEntries) this.#auditEntries.add(entries);
+    this.#sizes.add(batch.sizes);
+  }
+
+  /** `stakes` is the cache to audit, if the plan asks for that. */
+  async finish(parts: number, stakes: Stakes): Promise<Digest> {
+    const { leaves, lattice } = this.#plan;
+    const roots = leaves && (await merkleRoots(this.#leaves.sorted(), parts));
+    const wholeRoots = leaves?.everySlot ? roots : undefined;
+    const stateOf = (part: number): StateDigest => {
+      const [common, own] = [this.#groups[UNCHANGED], this.#groups[ownGroupOf(part)]];
+      addLattice(own.lattice, common.lattice);
+      const accounts = [...common.watched, ...own.watched].map((record) => borrowAccount(record, 0));
+      const byKey = new Map(accounts.map((account) => [toHex(account.pubkey), account]));
+      return {
+        tally: addTallies(common.tally, own.tally),
+        lattice: lattice && own.lattice,
+        accountsHash: wholeRoots?.accounts[part],
+        deltaHash: roots?.delta[part],
+        account: (pubkey) => byKey.get(toHex(pubkey)),
+      };
+    };
+    return {
+      states: Array.from({ length: parts }, (_, part) => stateOf(part)),
+      incrementalHash: wholeRoots?.incremental,
+      incrementalLamports: this.#groups[ADDED].tally.lamports,
+      storedHashes: this.#storedHashes,
+      stakes: this.#plan.auditStakes ? await auditStakes(this.#auditEntries, stakes) : undefined,
+      sizes: this.#sizes,
+    };
+  }
+
+  #addStoredHashes({ forms, missing, wrong, firstWrong }: StoredHashes): void {
+    const total = this.#storedHashes;
+    for (const [form, { first, last }] of Object.entries(forms)) {
+      noteForm(total.forms, form as FormName, first);
+      noteForm(total.forms, form as FormName, last);
+    }
+    total.missing += missing;
+    total.wrong += wrong;
+    total.firstWrong ??= firstWrong;
+  }
+}

@@ -1,0 +1,58 @@
+import { NATIVE_LOADER, SYSVAR_OWNER } from '../../bank/addresses.js';
+import { KeyTable } from '../../records/key-table.js';
+import { dataLengthAt, EXECUTABLE, LAMPORTS, OWNER } from '../../records/layout.js';
+
+/** Totals over live accounts. Lamports are a bigint without bound: old ledgers hold more than 64 bits of them. */
+export interface Tally {
+  accounts: number;
+  dataBytes: number;
+  lamports: bigint;
+  /** Sysvars and builtin programs, whose one lamport each was no part of the capitalization up to 1.5. */
+  specialAccounts: number;
+  /** The same, with accounts of the native loader that are not executable, as 1.1 and 1.2 count. */
+  nativeAccounts: number;
+  /** The lamports of the bottomless rewards pools of 2020, which never were part of it. */
+  poolLamports: bigint;
+}
+
+export function emptyTally(): Tally {
+  return { accounts: 0, dataBytes: 0, lamports: 0n, specialAccounts: 0, nativeAccounts: 0, poolLamports: 0n };
+}
+
+export function addTallies(a: Tally, b: Tally): Tally {
+  return {
+    accounts: a.accounts + b.accounts,
+    dataBytes: a.dataBytes + b.dataBytes,
+    lamports: a.lamports + b.lamports,
+    specialAccounts: a.specialAccounts + b.specialAccounts,
+    nativeAccounts: a.nativeAccounts + b.nativeAccounts,
+    poolLamports: a.poolLamports + b.poolLamports,
+  };
+}
+
+/** A pool starts at 2^64-1 lamports. All the SOL there is comes to less than 2^60. */
+export function isRewardsPoolAt(view: DataView, at: number): boolean {
+  return view.getUint8(at + LAMPORTS + 7) === 0xff;
+}
+
+const SPECIAL_OWNERS = KeyTable.of([SYSVAR_OWNER, NATIVE_LOADER]);
+
+/** For the live records at `offsets`, of which there are fewer than 2^21, so that the two halves add up exactly. */
+export function tallyRecords(view: DataView, offsets: Uint32Array, countSpecial: boolean): Tally {
+  const tally = emptyTally();
+  let low = 0;
+  let high = 0;
+  let dataBytes = 0;
+  for (let index = 0; index < offsets.length; index++) {
+    const at = offsets[index];
+    low += view.getUint32(at + LAMPORTS, true);
+    high += view.getUint32(at + LAMPORTS + 4, true);
+    dataBytes += dataLengthAt(view, at);
+    if (isRewardsPoolAt(view, at)) tally.poolLamports += view.getBigUint64(at + LAMPORTS, true);
+    const owner = countSpecial ? SPECIAL_OWNERS.find(view, at + OWNER) : -1;
+    if (owner < 0) continue;
+    tally.nativeAccounts++;
+    if (owner === 0 || view.getUint8(at + EXECUTABLE)) tally.specialAccounts++;
+  }
+  return { ...tally, accounts: offsets.length, dataBytes, lamports: (BigInt(high) << 32n) + BigInt(low) };
+}

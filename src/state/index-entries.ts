@@ -1,0 +1,113 @@
+import { compareWords, copyWords, viewOf } from '../binary/bytes.js';
+import { dataLengthAt, HEADER_SIZE, KEY_SIZE, PUBKEY, recordSize, WRITE_VERSION } from '../records/layout.js';
+import { memoryOf, type Spill, type SpillHandle } from '../runtime/spill.js';
+import type { Task } from '../runtime/task.js';
+import { type Batch, LOSER_SIZE } from './batch.js';
+import { type Candidate, Contest, type ContestRules } from './contest.js';
+import type { Bucket } from './sorting/buckets.js';
+import { collectBeside, sortBucket } from './sorting/sort-bucket.js';
+
+// An entry stands for one record. Its numbers are big-endian, so that sorting bytes gives the order that Contest needs.
+const SLOT = KEY_SIZE;
+const STORAGE = 40;
+const OFFSET = 44;
+const VERSION = 48;
+export const INDEX_ENTRY_SIZE = 56;
+
+export function indexCapacity({ records }: Batch): number {
+  return Math.floor(records.length / HEADER_SIZE) * INDEX_ENTRY_SIZE;
+}
+
+/** Writes an entry for each record to `room`, of at least `indexCapacity`, and returns the part used. */
+export function indexBatch({ records, segments }: Batch, room: Uint8Array): Uint8Array {
+  const view = viewOf(records);
+  const entries = viewOf(room);
+  let size = 0;
+  for (const { storage, slot, start, end, offset } of segments) {
+    const slotHigh = Number(slot >> 32n);
+    const slotLow = Number(BigInt.asUintN(32, slot));
+    for (let at = start; at < end; at += recordSize(dataLengthAt(view, at))) {
+      copyWords(view, at + PUBKEY, entries, size, KEY_SIZE);
+      entries.setUint32(size + SLOT, slotHigh);
+      entries.setUint32(size + SLOT + 4, slotLow);
+      entries.setUint32(size + STORAGE, storage);
+      entries.setUint32(size + OFFSET, (offset + at - start) / 8);
+      copyWords(view, at + WRITE_VERSION, entries, size + VERSION, 8);
+      size += INDEX_ENTRY_SIZE;
+    }
+  }
+  return room.subarray(0, size);
+}
+
+function candidateAt(entries: DataView, at: number): Candidate {
+  return {
+    slot: entries.getBigUint64(at + SLOT),
+    storage: entries.getUint32(at + STORAGE),
+    offset: 8 * entries.getUint32(at + OFFSET),
+    writeVersion: entries.getBigUint64(at + VERSION, true),
+  };
+}
+
+/** Holds a contest wherever neighbours share a pubkey. Most pubkeys have one record, and cost one comparison. */
+function holdContests(bucket: Bucket, contest: Contest<Candidate>): void {
+  const carried = viewOf(new Uint8Array(INDEX_ENTRY_SIZE));
+  let previous: DataView | undefined;
+  let previousAt = 0;
+  let running = false;
+  for (const chunk of sortBucket(bucket)) {
+    const entries = viewOf(chunk);
+    for (let at = 0; at < chunk.length; at += INDEX_ENTRY_SIZE) {
+      if (previous && compareWords(previous, previousAt, entries, at, KEY_SIZE) === 0) {
+        if (!running) contest.enter(candidateAt(previous, previousAt));
+        contest.enter(candidateAt(entries, at));
+        running = true;
+      } else if (running) {
+        contest.finish();
+        running = false;
+      }
+      previous = entries;
+      previousAt = at;
+    }
+    copyWords(entries, previousAt, carried, 0, INDEX_ENTRY_SIZE);
+    previous = carried;
+    previousAt = 0;
+  }
+  contest.finish();
+}
+
+function findLosers(bucket: Bucket, rules: ContestRules, output: Spill): Contest<Candidate> {
+  const block = new Uint8Array(1024 * LOSER_SIZE);
+  const view = viewOf(block);
+  let filled = 0;
+  const contest = new Contest(rules, ({ storage, offset }, fate) => {
+    view.setUint32(filled, storage);
+    view.setUint32(filled + 4, offset / 8);
+    view.setUint32(filled + 8, fate);
+    filled = (filled + LOSER_SIZE) % block.length;
+    if (filled === 0) output.append(block);
+  });
+  holdContests(bucket, contest);
+  output.append(block.subarray(0, filled));
+  return contest;
+}
+
+interface Outcome {
+  losers: SpillHandle;
+  repeatsInFile: number;
+  ties: number;
+}
+
+export const findLosersTask: Task<{ bucket: Bucket; rules: ContestRules }, Outcome> = {
+  module: import.meta.url,
+  name: 'findLosersTask',
+  run({ bucket, rules }) {
+    const counts = { repeatsInFile: 0, ties: 0 };
+    const losers = collectBeside(bucket, (output) => {
+      const contest = findLosers(bucket, rules, output);
+      counts.repeatsInFile = contest.repeatsInFile;
+      counts.ties = contest.ties;
+    });
+    return { losers, ...counts };
+  },
+  transfers: ({ losers }) => memoryOf(losers),
+};

@@ -1,0 +1,49 @@
+import { copyOf, viewOf } from '../binary/bytes.js';
+import type { KeyTable } from '../records/key-table.js';
+import { borrowAccount, dataLengthAt, PUBKEY, recordSize, type StoredAccount } from '../records/layout.js';
+import { type Candidate, Contest } from './contest.js';
+import { Inventory } from './inventory.js';
+import { readBatches } from './read-batches.js';
+import type { Snapshot } from './snapshot.js';
+import { contestRules, structureWarnings } from './survey.js';
+
+/** An account, and the slot in which it was last written. */
+export interface SlottedAccount extends StoredAccount {
+  slot: bigint;
+}
+
+type Found = SlottedAccount & Candidate;
+
+/**
+ * The live accounts among `keys`, in the order of the keys. It takes one pass and needs no survey, but holds what it finds
+ * in memory.
+ */
+export async function lookUp(
+  snapshot: Snapshot,
+  keys: KeyTable,
+): Promise<{ accounts: SlottedAccount[]; warnings: string[] }> {
+  snapshot.context.phase = 'searching';
+  const inventory = new Inventory();
+  /** For each key, its records of the highest slot so far. */
+  const newest: Found[][] = Array.from({ length: keys.size }, () => []);
+  for await (const { records, segments } of readBatches(snapshot, inventory)) {
+    const view = viewOf(records);
+    for (const { storage, slot, start, end, offset } of segments) {
+      for (let at = start; at < end; at += recordSize(dataLengthAt(view, at))) {
+        const key = keys.find(view, at + PUBKEY);
+        if (key < 0 || slot < (newest[key][0]?.slot ?? 0n)) continue;
+        if (slot !== newest[key][0]?.slot) newest[key] = [];
+        const record = copyOf(records.subarray(at, at + recordSize(dataLengthAt(view, at))));
+        newest[key].push({ ...borrowAccount(record, 0), slot, storage, offset: offset + at - start });
+      }
+    }
+    snapshot.buffers.giveBack(records);
+  }
+  const contest = new Contest<Found>(contestRules(snapshot, inventory));
+  const accounts = newest.flatMap((candidates) => {
+    for (const candidate of candidates) contest.enter(candidate);
+    const winner = contest.finish();
+    return winner?.lamports ? [winner] : [];
+  });
+  return { accounts, warnings: structureWarnings({ inventory, ties: contest.ties }, snapshot) };
+}

@@ -1,0 +1,46 @@
+import type { Context } from '../../runtime/context.js';
+import { mapOrdered } from '../../runtime/ordered.js';
+import { drain } from '../../runtime/spill.js';
+import { type Bucket, Buckets } from './buckets.js';
+import { sortTask } from './sort-bucket.js';
+
+/** Sorts any number of entries of one width, a multiple of 4, by their bytes, in a few megabytes. It is read once. */
+export class Sorter {
+  readonly #context: Context;
+  readonly #width: number;
+  #buckets: Buckets | undefined;
+
+  constructor(context: Context, width: number) {
+    this.#context = context;
+    this.#width = width;
+  }
+
+  add(entries: Uint8Array): void {
+    if (entries.length === 0) return;
+    this.#buckets ??= new Buckets(this.#width, 0, () => this.#context.scratch.file());
+    this.#buckets.add(entries);
+  }
+
+  /** Runs `work` on the entries of each first byte, several at a time, and yields the results in order. */
+  async *mapBuckets<Result>(work: (bucket: Bucket) => Promise<Result>): AsyncGenerator<Result> {
+    const buckets = this.#buckets?.finish() ?? [];
+    const file = this.#buckets?.file;
+    this.#buckets = undefined;
+    let done = 0;
+    for await (const result of mapOrdered(buckets, this.#context.workers.size + 1, work)) {
+      yield result;
+      if (!file) continue;
+      done++;
+      this.#context.progress(Math.round((file.size * done) / buckets.length), file.size, 'sorting');
+      await this.#context.breathe();
+    }
+    file?.remove();
+  }
+
+  /** All the entries in order, in borrowed chunks. */
+  async *sorted(): AsyncGenerator<Uint8Array> {
+    for await (const handle of this.mapBuckets((bucket) => this.#context.workers.run(sortTask, bucket))) {
+      yield* drain(handle, this.#width);
+    }
+  }
+}
