@@ -59,7 +59,7 @@ export async function run<Result>(
   showProgress = true,
 ): Promise<Result> {
   const bar = showProgress && process.stderr.isTTY ? new ProgressBar() : undefined;
-  catchSignals();
+  const releaseSignals = catchSignals();
   try {
     return await call({
       threads: flags.threads,
@@ -70,5 +70,6 @@ export async function run<Result>(
     });
   } finally {
     bar?.clear();
+    releaseSignals();
   }
 }

@@ -11,12 +11,17 @@ export function interruptedExitCode(): number | undefined {
   return exitCode;
 }
 
-/** From here on a signal aborts the work in place of killing it. A second one still kills. */
-export function catchSignals(): void {
-  for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
-    process.once(name, () => {
-      exitCode = 128 + constants.signals[name];
-      controller.abort();
-    });
-  }
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+function interrupt(name: NodeJS.Signals): void {
+  exitCode = 128 + constants.signals[name];
+  controller.abort();
+}
+
+/** Until the returned function is called, a signal aborts the work in place of killing it. A second one still kills. */
+export function catchSignals(): () => void {
+  for (const name of SIGNALS) process.once(name, interrupt);
+  return () => {
+    for (const name of SIGNALS) process.off(name, interrupt);
+  };
 }

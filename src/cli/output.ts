@@ -1,11 +1,27 @@
 import { inert } from '../runtime/text.js';
 
 /** JSON leaves C1 controls and bidirectional marks as they are, and a terminal would act on them. */
-export function toJsonText(value: unknown, indent = 2): string {
+function inertJson(json: string): string {
   const escapeUnit = (unit: string) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  return JSON.stringify(value, null, indent).replace(/[\u007f-\u009f\p{Cf}\u2028\u2029]/gu, (character) =>
+  return json.replace(/[\u007f-\u009f\p{Cf}\u2028\u2029]/gu, (character) =>
     character.split('').map(escapeUnit).join(''),
   );
+}
+
+export function toJsonText(value: unknown): string {
+  return inertJson(JSON.stringify(value, null, 2));
+}
+
+/** Prints a JSON document that is too long to be one string. */
+export async function printJsonPieces(pieces: Iterable<string>): Promise<void> {
+  let text = '';
+  for (const piece of pieces) {
+    text += piece;
+    if (text.length < 1 << 16) continue;
+    await printStream([inertJson(text)]);
+    text = '';
+  }
+  await printStream([`${inertJson(text)}\n`]);
 }
 
 export function printLines(lines: readonly string[]): void {

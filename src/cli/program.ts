@@ -1,5 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
+import { addAccountsCommand } from './commands/accounts.js';
+import { addConformanceCommand } from './commands/conformance.js';
+import { addDiffCommand } from './commands/diff.js';
+import { addForkCommand } from './commands/fork.js';
+import { addInspectCommand } from './commands/inspect.js';
+import { addMigrateCommand } from './commands/migrate.js';
+import { addRestoreCommand } from './commands/restore.js';
+import { addVerifyCommand } from './commands/verify.js';
 import { examples } from './output.js';
 
 /** Commands import the library only when they run, so that `--help` is quick. Miden's are added only if asked for. */
@@ -18,6 +26,14 @@ export async function buildProgram(withMiden: boolean): Promise<Command> {
         'snapcodec migrate old.tar.bz2 --for 4.4 --rehash --out new/',
       )}\nExit codes: 0 fine; 1 the snapshot is at fault, or there are differences; 2 usage, I/O or a limit.`,
     );
+  addInspectCommand(program);
+  addVerifyCommand(program);
+  addAccountsCommand(program);
+  addMigrateCommand(program);
+  addRestoreCommand(program);
+  addForkCommand(program);
+  addDiffCommand(program);
+  addConformanceCommand(program);
   const miden = program.command('miden').description('the same for Miden account and note files');
   if (withMiden) (await import('./miden/index.js')).addMidenCommands(miden);
   return program;

@@ -1,0 +1,31 @@
+// The public API. docs/library.md documents every name here, and test/promises pins them.
+export { Float64 } from './binary/scalars.js';
+export type { Sequence } from './binary/sequence.js';
+export type { Encoded } from './binary/writer.js';
+export { appendVec } from './codecs/account-file/append-vec.js';
+export type {
+  AccountFile,
+  AccountFileFormat,
+  AccountFileWriter,
+  ByteSink,
+  ByteSource,
+  Located,
+  WriterOptions,
+} from './codecs/account-file/format.js';
+export type { SnapshotCodec } from './codecs/codec.js';
+export { getCodec, listCodecs, registerCodec } from './codecs/dispatcher.js';
+export { hot } from './codecs/hot-v1/index.js';
+export type { Bank } from './codecs/wire/bank.js';
+export type { Manifest } from './codecs/wire/manifest.js';
+export type { StatusCache } from './codecs/wire/status-cache.js';
+export { type ErrorCode, SnapcodecError } from './errors.js';
+export * from './exports-conformance.js';
+export * from './exports-reading.js';
+export { inspect, readManifest } from './operations/inspect/index.js';
+export type { InspectOptions, InspectReport } from './operations/inspect/schema.js';
+export { verify } from './operations/verify/index.js';
+export type { Check, VerifyOptions, VerifyReport } from './operations/verify/schema.js';
+export type { Account, AccountInfo, StoredAccount } from './records/layout.js';
+export type { Progress, RunOptions } from './runtime/context.js';
+export type { Limits } from './runtime/limits.js';
+export type { SnapshotInput } from './state/input.js';

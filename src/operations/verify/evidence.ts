@@ -1,0 +1,156 @@
+import { RENT_SYSVAR, SIMPLE_CAPITALIZATION, SLOT_HISTORY_SYSVAR } from '../../bank/addresses.js';
+import {
+  hasBlockIdField,
+  hashSchemeOf,
+  hasNoTail,
+  isLegacy,
+  ordersByWriteVersion,
+  usesAccountHashes,
+} from '../../bank/dialect.js';
+import { always, FORMS_OF_1_1, FORMS_OF_1_2, FORMS_OF_1_4, type FormSchedule } from '../../bank/hash-forms.js';
+import type { Manifest } from '../../codecs/wire/manifest.js';
+import { SnapcodecError } from '../../errors.js';
+import { KeyTable } from '../../records/key-table.js';
+import { type DigestPlan, digestTask } from '../../state/digest/digest-batch.js';
+import { type Digest, Digester, type StateDigest } from '../../state/digest/digester.js';
+import { scan } from '../../state/scan.js';
+import type { Snapshot } from '../../state/snapshot.js';
+import { type Survey, survey } from '../../state/survey.js';
+import { checkBankFields, checkLeader, checkRentSysvar } from './bank-checks.js';
+import {
+  checkEpochStakes,
+  checkSlotHistory,
+  checkStakesCache,
+  checkStatusCache,
+  checkVoteAccounts,
+} from './cache-checks.js';
+import { failures, named, skip, unless, type Verdict } from './check.js';
+import { hashChecks } from './hash-checks.js';
+import type { Check } from './schema.js';
+
+/** A snapshot that has been read twice: once to find the winning records, once to hash them. */
+export interface Evidence {
+  snapshot: Snapshot;
+  survey: Survey;
+  /** The plan that fits the snapshot, and what it gave. */
+  plan: DigestPlan;
+  digest: Digest;
+  /** The last of `digest.states`. */
+  state: StateDigest;
+  checks: Check[];
+}
+
+/** The accounts that the checks read. */
+export const CHECKED_ACCOUNTS = [SLOT_HISTORY_SYSVAR, RENT_SYSVAR, SIMPLE_CAPITALIZATION];
+
+/** What a stored hash of zero may stand for, the likeliest first. */
+function formsOfMissingHashes(manifest: Manifest): FormSchedule[] {
+  if (hasNoTail(manifest))
+    return [always('blake3'), ...Object.values(FORMS_OF_1_4), FORMS_OF_1_2, FORMS_OF_1_1, always('sha256')];
+  if (ordersByWriteVersion(manifest)) return [always('blake3')];
+  const mayHashSlot = manifest.tail.versionedEpochStakes === undefined;
+  return mayHashSlot ? [always('blake3WithoutSlot'), always('blake3')] : [always('blake3WithoutSlot')];
+}
+
+function firstPlan({ parts, manifest }: Snapshot, watch: readonly Uint8Array[]): DigestPlan {
+  const schemes = parts.map((part) => hashSchemeOf(part.manifest));
+  const leaves = {
+    slots: parts.map((part) => part.manifest.bank.slot),
+    everySlot: schemes.some(({ merkle, incremental }) => merkle || incremental),
+    missingForms: formsOfMissingHashes(manifest)[0],
+  };
+  return {
+    lattice: schemes.some(({ lattice }) => lattice) ? { withRentEpoch: false } : undefined,
+    leaves: schemes.some(usesAccountHashes) ? leaves : undefined,
+    countSpecial: parts.some((part) => hasNoTail(part.manifest)),
+    auditStakes: true,
+    watched: KeyTable.of([...CHECKED_ACCOUNTS, ...watch]).share(),
+  };
+}
+
+/** Nothing in an archive says which of some rare hash forms it uses. They cost a pass each, so only a failure tries them. */
+function otherPlans({ snapshot, plan, digest, checks }: Evidence): DigestPlan[] {
+  const failed = (pattern: RegExp) => failures(checks).some(({ name }) => pattern.test(name));
+  const { leaves } = plan;
+  if (!leaves || digest.storedHashes.wrong > 0) return [];
+  if (failed(/lattice-hash/)) return [{ ...plan, lattice: { withRentEpoch: true } }];
+  if (!failed(/(accounts|incremental)-hash/) || digest.storedHashes.missing === 0) return [];
+  const others = formsOfMissingHashes(snapshot.manifest).slice(1);
+  return others.map((missingForms) => ({ ...plan, leaves: { ...leaves, missingForms } }));
+}
+
+function checkStorages({ inventory }: Survey): Verdict {
+  const { emptyStorage, dirtyTombstone } = inventory.quirks;
+  return unless(
+    [
+      emptyStorage && `${emptyStorage.first} is empty`,
+      dirtyTombstone && `the deleted account in ${dirtyTombstone.first} still has data, an owner or flags`,
+    ],
+    `${inventory.records} well-formed records in ${inventory.storages} storages`,
+  );
+}
+
+function bankChecks({ manifest, newest }: Snapshot, digest: Digest, state: StateDigest): Check[] {
+  const legacy = isLegacy(manifest);
+  const from41 = (check: () => Verdict) => (hasBlockIdField(manifest) ? check() : skip('demanded only from Agave 4.1'));
+  return named({
+    'bank-fields': checkBankFields(manifest),
+    'status-cache': checkStatusCache(manifest, newest.statusCache),
+    'slot-history': checkSlotHistory(manifest, newest.statusCache, state, legacy),
+    'epoch-stakes': checkEpochStakes(manifest),
+    'stakes-cache': digest.stakes ? checkStakesCache(manifest, digest.stakes, legacy) : skip('not asked for'),
+    'vote-accounts': checkVoteAccounts(manifest),
+    'rent-sysvar': from41(() => checkRentSysvar(state)),
+    leader: from41(() => checkLeader(manifest)),
+  });
+}
+
+async function gather(surveyed: Survey, plan: DigestPlan): Promise<Evidence> {
+  const { snapshot, inventory } = surveyed;
+  const { context, parts, manifest } = snapshot;
+  const digester = new Digester(context, plan, inventory.storages);
+  for await (const digest of scan(surveyed, 'hashing', (batch) => context.workers.run(digestTask, { batch, plan }))) {
+    digester.add(digest);
+  }
+  const digest = await digester.finish(parts.length, manifest.bank.stakes);
+  const state = digest.states[parts.length - 1];
+  const checks = [
+    ...named({ storages: checkStorages(surveyed) }),
+    ...hashChecks(surveyed, digest),
+    ...bankChecks(snapshot, digest, state),
+  ];
+  return { snapshot, survey: surveyed, plan, digest, state, checks };
+}
+
+/** Runs every check that needs nothing but the snapshot. `watch` names more accounts to have at hand in `state`. */
+export async function examine(snapshot: Snapshot, watch: readonly Uint8Array[] = []): Promise<Evidence> {
+  const first = await gather(await survey(snapshot), firstPlan(snapshot, watch));
+  for (const plan of otherPlans(first)) {
+    const other = await gather(first.survey, plan);
+    if (failures(other.checks).length < failures(first.checks).length) return other;
+  }
+  return first;
+}
+
+/** The error for the checks that failed, if any did. */
+export function verificationError({ newest, isPair, manifest }: Snapshot, checks: Check[]): SnapcodecError | undefined {
+  const [first, ...others] = failures(checks);
+  if (!first) return undefined;
+  const also = others.length > 0 ? `; also failed: ${others.map(({ name }) => name).join(', ')}` : '';
+  const lacksAccounts = failures(checks).some(
+    ({ name, detail }) => name === 'capitalization' && detail.endsWith('fewer'),
+  );
+  const mayBeIncremental = lacksAccounts && !isPair && !newest.archive.name && !manifest.tail.incrementalPersistence;
+  const hint = mayBeIncremental ? '. If this is a renamed incremental archive, give its full archive with it' : '';
+  return new SnapcodecError('VERIFICATION_FAILED', `check ${first.name} failed: ${first.detail}${also}${hint}`, {
+    file: newest.archive.label,
+  });
+}
+
+/** `examine`, for an operation that must not go on with a damaged snapshot. */
+export async function requireIntact(snapshot: Snapshot, watch: readonly Uint8Array[] = []): Promise<Evidence> {
+  const evidence = await examine(snapshot, watch);
+  const error = verificationError(snapshot, evidence.checks);
+  if (error) throw error;
+  return evidence;
+}

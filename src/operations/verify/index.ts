@@ -1,0 +1,70 @@
+import { hashSchemeOf } from '../../bank/dialect.js';
+import { currentEpoch } from '../../bank/epochs.js';
+import { snapshotHashOf } from '../../bank/identity.js';
+import { address, toBase58 } from '../../binary/base58.js';
+import { withContext } from '../../runtime/context.js';
+import type { SnapshotInput } from '../../state/input.js';
+import { Snapshot } from '../../state/snapshot.js';
+import { readGenesis } from '../genesis-file.js';
+import { parseOptions } from '../options.js';
+import { checkGenesis } from './bank-checks.js';
+import { compareHashes, fail, named, pass, skip, type Verdict } from './check.js';
+import { uncoveredParts, warningsOf } from './coverage.js';
+import { type Evidence, examine, verificationError } from './evidence.js';
+import { recomputedSnapshotHash } from './hash-checks.js';
+import { type Check, type VerifyOptions, type VerifyReport, verifyOptions } from './schema.js';
+
+function checkExpectedHash({ snapshot, state, digest }: Evidence, expected: string): Verdict {
+  return compareHashes('--expect-hash', address(expected), recomputedSnapshotHash(snapshot.manifest, state, digest));
+}
+
+function checkExpectedBankHash({ snapshot, checks }: Evidence, expected: string): Verdict {
+  const stated = toBase58(snapshot.manifest.bank.hash);
+  if (stated !== expected) return fail(`--expect-bank-hash has ${expected}, but the bank ${stated}`);
+  const status = checks.find(({ name }) => name === 'bank-hash')?.status;
+  if (status === 'fail') return fail("the bank states that hash, but the snapshot's content does not give it");
+  if (status === 'skipped') return skip('the bank states that hash, but it could not be recomputed');
+  const reach = hashSchemeOf(snapshot.manifest).lattice
+    ? ''
+    : ', which vouches only for the accounts written in this slot';
+  return pass(stated + reach);
+}
+
+export function reportOf(evidence: Evidence, checks: Check[] = evidence.checks): VerifyReport {
+  const { snapshot, state } = evidence;
+  const { bank } = snapshot.manifest;
+  const error = verificationError(snapshot, checks);
+  return {
+    ok: !error,
+    version: snapshot.newest.codec.version,
+    slot: `${bank.slot}`,
+    epoch: `${currentEpoch(bank)}`,
+    bankHash: toBase58(bank.hash),
+    snapshotHash: toBase58(snapshotHashOf(snapshot.manifest)),
+    capitalization: `${bank.capitalization}`,
+    liveAccounts: state.tally.accounts,
+    liveDataBytes: state.tally.dataBytes,
+    checks,
+    uncovered: uncoveredParts(evidence),
+    warnings: warningsOf(evidence),
+    ...(error && { error: error.toJSON() }),
+  };
+}
+
+/**
+ * Recomputes every hash of a snapshot from its accounts and runs the checks that a validator would. A check that fails
+ * makes `ok` false; an archive that cannot be read to its end throws.
+ */
+export async function verify(input: SnapshotInput, options: VerifyOptions = {}): Promise<VerifyReport> {
+  const { genesis: genesisPath, expectHash, expectBankHash, ...run } = parseOptions(verifyOptions, options);
+  return withContext(run, async (context) => {
+    const genesis = genesisPath === undefined ? undefined : await readGenesis(context, genesisPath);
+    const evidence = await examine(await Snapshot.open(context, input));
+    const outside = named({
+      genesis: genesis ? checkGenesis(evidence.snapshot.manifest, genesis) : skip('no genesis file was given'),
+      ...(expectHash && { 'expected-hash': checkExpectedHash(evidence, expectHash) }),
+      ...(expectBankHash && { 'expected-bank-hash': checkExpectedBankHash(evidence, expectBankHash) }),
+    });
+    return reportOf(evidence, [...evidence.checks, ...outside]);
+  });
+}
