@@ -11,8 +11,7 @@ export class Spool implements Source {
   readonly size: number | undefined;
   readonly #context: Context;
   readonly #stream: AsyncIterator<Uint8Array>;
-  /** Its pages cost nothing until they are written. */
-  #store: Uint8Array | ScratchFile = new Uint8Array(KEPT_IN_MEMORY);
+  #store: Uint8Array | ScratchFile = new Uint8Array(0);
   #fd: number | undefined;
   #keeping = true;
   #kept = 0;
@@ -96,20 +95,30 @@ export class Spool implements Source {
   }
 
   #keep(chunk: Uint8Array): void {
-    if (this.#store instanceof Uint8Array && this.#kept + chunk.length > KEPT_IN_MEMORY) this.#spill(this.#store);
+    const needed = this.#kept + chunk.length;
+    if (this.#store instanceof Uint8Array && needed > this.#store.length) {
+      const kept = this.#store.subarray(0, this.#kept);
+      this.#store = needed > KEPT_IN_MEMORY ? this.#spill(kept) : grown(kept, Math.min(4 * needed, KEPT_IN_MEMORY));
+    }
     if (this.#store instanceof Uint8Array) this.#store.set(chunk, this.#kept);
     else this.#store.append(chunk);
     this.#kept += chunk.length;
   }
 
-  #spill(memory: Uint8Array): void {
+  #spill(kept: Uint8Array): ScratchFile {
     const file = this.#context.scratch.file();
-    file.append(memory.subarray(0, this.#kept));
+    file.append(kept);
     const fd = openSync(file.path, 'r');
     this.#context.defer(() => closeSync(fd));
-    this.#store = file;
     this.#fd = fd;
+    return file;
   }
+}
+
+function grown(bytes: Uint8Array, size: number): Uint8Array {
+  const larger = new Uint8Array(size);
+  larger.set(bytes);
+  return larger;
 }
 
 function streamFailure(error: unknown): SnapcodecError {

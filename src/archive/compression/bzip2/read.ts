@@ -72,13 +72,13 @@ async function* transcode(job: Unpacking): AsyncGenerator<Uint8Array> {
   }));
   let checksum = 0;
   let streams = 0;
-  let junkAt: number | undefined;
+  let lastEnd: number | undefined;
   for await (const { piece, slices } of attempts) {
     if (piece.kind === 'end') {
       job.frames = ++streams;
-      junkAt = endStream(piece, checksum);
+      lastEnd = endStream(piece, checksum);
       checksum = 0;
-      if (junkAt !== undefined) break;
+      if (lastEnd !== undefined) break;
       continue;
     }
     checksum = combineChecksums(checksum, checksumOf(piece));
@@ -87,7 +87,9 @@ async function* transcode(job: Unpacking): AsyncGenerator<Uint8Array> {
       yield slice;
     }
   }
-  await noteJunk(job, input, junkAt);
+  // A cut can fall exactly behind a block, which then decodes.
+  if (lastEnd === undefined) throw truncated('bzip2', input.position);
+  await noteJunk(job, input, lastEnd);
 }
 
 /** A piece that does not decode may have been cut at a false magic: tries it with the pieces that follow. */
@@ -106,7 +108,7 @@ async function decodeAcrossMagics(job: Unpacking, first: Piece, rest: AsyncItera
   throw damaged('bzip2', 'a block does not decode, or does not match its checksum', first.offset);
 }
 
-/** Checks a stream's end mark. Returns where the junk begins, unless another stream follows. */
+/** Checks a stream's end mark. Returns where the stream ends, unless another follows. */
 function endStream(piece: Piece, checksum: number): number | undefined {
   if (piece.stop === 'input' && piece.end - piece.start < MARK_BITS) throw truncated('bzip2', endOf(piece));
   if (checksumOf(piece) !== checksum) throw damaged('bzip2', 'a stream does not match its checksum', piece.offset);
