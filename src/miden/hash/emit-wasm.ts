@@ -1,0 +1,5 @@
+// Run by the build, so that wasmati is not needed at run time.
+import { writeFileSync } from 'node:fs';
+import { kernelBytes } from './kernel.js';
+
+writeFileSync(new URL('permutations.wasm', import.meta.url), kernelBytes());

@@ -1,0 +1,53 @@
+// Protocol 0.10 (miden-objects 0.10, VM 0.15, miden-crypto 0.14), in full. Each later folder holds its differences.
+import { vec } from '../../../binary/combinators.js';
+import { u8 } from '../../../binary/scalars.js';
+import type { Wire } from '../../../binary/wire.js';
+import { MODULUS, type Word } from '../../field.js';
+import { rpo256 } from '../../hash/hasher.js';
+import type { SlotKey } from '../../model.js';
+import type { Protocol } from '../../protocol.js';
+import { plainPath } from '../../wire/paths.js';
+import { absent, atMost, felt } from '../../wire/primitives.js';
+import { secretKey } from '../../wire/secret-key.js';
+import { assets } from './assets.js';
+import { code } from './code.js';
+import { metadata } from './metadata.js';
+
+/** Upstream compares words first felt first, and in the form in which it keeps felts in memory. */
+function montgomeryRank(key: Word): Word {
+  const [a, b, c, d] = key.map((value) => (value << 64n) % MODULUS);
+  return [d, c, b, a];
+}
+
+export const v0_10: Protocol = {
+  version: '0.10',
+  hasher: rpo256,
+  assets,
+  code,
+  storage: {
+    name: absent<string | null>(null),
+    key: u8 as Wire<SlotKey>,
+    rank: (slot) => [0n, 0n, 0n, BigInt(slot)],
+    keyRank: montgomeryRank,
+    elements: (_slot, type, value) => [...value, type, 0n, 0n, 0n],
+    deltaTag: (slot, count) => [BigInt(slot), count, 0n],
+    commitsToUnchangedMaps: false,
+    scalarPosition: 3,
+  },
+  account: {
+    holdsSeed: false,
+    deltaHoldsCode: false,
+    secretKey: secretKey({ 'falcon-512': 0 }),
+    firstWord: ({ prefix, suffix }, nonce) => [suffix, prefix, 0n, nonce],
+    idOfDigest: ([prefix, suffix]) => ({ prefix, suffix }),
+  },
+  note: {
+    metadata,
+    inputs: vec(felt, atMost(u8, 128, 'a note has too many inputs')),
+    padsInputs: true,
+    path: plainPath,
+  },
+  smtPath: plainPath,
+  // The last felt of the list ends up on top.
+  operandStack: (key, root) => [...root, ...key],
+};

@@ -1,0 +1,23 @@
+// Protocol 0.13 (miden-protocol 0.13, VM 0.20, miden-crypto 0.19).
+import { vec } from '../../../binary/combinators.js';
+import { u16 } from '../../../binary/scalars.js';
+import { NOTE_TYPES } from '../../commitments/metadata.js';
+import type { Procedure } from '../../model.js';
+import type { Protocol } from '../../protocol.js';
+import { absent, atMost, felt } from '../../wire/primitives.js';
+import { v0_12 } from '../v0_12/index.js';
+import { attachedMetadata } from './metadata.js';
+import { namedStorage } from './storage.js';
+
+export const v0_13: Protocol = {
+  ...v0_12,
+  version: '0.13',
+  code: { ...v0_12.code, procedureStorage: absent<Procedure['storage']>(null) },
+  storage: { ...v0_12.storage, ...namedStorage },
+  note: {
+    ...v0_12.note,
+    metadata: attachedMetadata(NOTE_TYPES),
+    inputs: vec(felt, atMost(u16, 1024, 'a note has too many inputs')),
+    padsInputs: false,
+  },
+};

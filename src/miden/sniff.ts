@@ -1,0 +1,16 @@
+import { SnapcodecError } from '../errors.js';
+import { read } from './dispatch.js';
+import { codeFormat, kindByMagic } from './marks.js';
+
+/** Whether `snapcodec miden` is the command for these bytes. It is also for a damaged file, and one of a later protocol. */
+export function looksLikeMiden(bytes: Uint8Array): boolean {
+  // A text can begin with the word "note", but a note file goes on with a control character.
+  const kind = kindByMagic(bytes);
+  if (kind === 'account-file' || (kind === 'note-file' && bytes[4] <= 2) || codeFormat(bytes) !== undefined)
+    return true;
+  try {
+    return read(bytes).faults.length === 0;
+  } catch (error) {
+    return error instanceof SnapcodecError && error.code === 'UNSUPPORTED_PROTOCOL';
+  }
+}

@@ -1,0 +1,49 @@
+import { parse, TomlError } from 'smol-toml';
+import { z } from 'zod';
+import { SnapcodecError } from '../../errors.js';
+import { decodeText } from '../../runtime/text.js';
+import { kindByMagic } from '../marks.js';
+import type { Template } from './model.js';
+import { namedStorage } from './named.js';
+import { numberedStorage } from './numbered.js';
+
+const component = <Storage extends z.ZodType>(storage: Storage) => z.object({ name: z.string(), storage });
+const numbered = component(numberedStorage);
+const named = component(namedStorage.default([]));
+
+function readToml(text: string): Record<string, unknown> {
+  try {
+    return parse(text);
+  } catch (error) {
+    if (!(error instanceof TomlError)) throw error;
+    // The rest of the message quotes the file, which may be anything that was passed by mistake.
+    const cause = error.message.split('\n')[0].replace('Invalid TOML document: ', '');
+    throw new SnapcodecError(
+      'USAGE',
+      `the template is not TOML at line ${error.line}, column ${error.column}: ${cause}`,
+    );
+  }
+}
+
+/** Of the forms that a value may take, the complaint about the one that it comes closest to. */
+function closest(issue: z.core.$ZodIssue): Pick<z.core.$ZodIssue, 'path' | 'message'> {
+  if (issue.code !== 'invalid_union') return issue;
+  const isOtherForm = ({ code, path }: z.core.$ZodIssue) =>
+    path.length === 0 && (code === 'invalid_type' || code === 'invalid_value');
+  const nearest = issue.errors.map(([first]) => first).find((first) => !isOtherForm(first));
+  if (!nearest) return issue;
+  const { path, message } = closest(nearest);
+  return { path: [...issue.path, ...path], message };
+}
+
+/** Reads a component's TOML metadata, in either dialect. Bytes may be UTF-8 or UTF-16, with any line ends. */
+export function parseTemplate(source: string | Uint8Array): Template {
+  const bytes = typeof source === 'string' ? Buffer.from(source) : source;
+  if (kindByMagic(bytes) === 'account-file')
+    throw new SnapcodecError('USAGE', 'this is an account file, not a template');
+  const document = readToml(decodeText(bytes));
+  const result = (Array.isArray(document.storage) ? numbered : named).safeParse(document);
+  if (result.success) return { name: result.data.name, slots: result.data.storage };
+  const { path, message } = closest(result.error.issues[0]);
+  throw new SnapcodecError('USAGE', `invalid template: ${message}`, { path: z.core.toDotPath(path) });
+}
