@@ -1,0 +1,80 @@
+//! Loads an archive as a starting validator does.
+
+use crate::{archive, summary, transfer, Result};
+use serde_json::{json, Value};
+use solana_runtime::bank::Bank;
+use solana_sdk::{genesis_config::GenesisConfig, hash::hashv, native_loader, sysvar};
+use std::{fs, path::Path, sync::Arc};
+
+const SLOTS_TO_ADVANCE: u64 = 3;
+
+pub fn verify(genesis: &Path, archive: &Path, advance: bool) -> Result<Value> {
+    let genesis: GenesisConfig = bincode::deserialize(&fs::read(genesis)?)?;
+    let scratch = tempfile::tempdir()?;
+    // This recomputes each live account's hash, the accounts hash and the bank hash.
+    let (bank, named) = archive::load(&genesis, archive, scratch.path())?;
+    let found = (bank.slot(), bank.get_accounts_hash());
+    if found != named {
+        return Err(format!("the file name says {:?}, the bank {:?}", named, found).into());
+    }
+    check_capitalization(&bank, &genesis)?;
+
+    let mut summary = summary::extend(json!({ "ok": true }), &bank);
+    if advance {
+        build_on(bank, &genesis)?;
+        summary["transfer"] = true.into();
+    }
+    Ok(summary)
+}
+
+/// Validators of this age make no such check. Their total leaves out the rewards pools and one
+/// lamport of each builtin and sysvar, and takes in storage rewards that 1.1 paid to no account.
+fn check_capitalization(bank: &Bank, genesis: &GenesisConfig) -> Result<()> {
+    let (mut held, mut uncounted) = (0u128, 0);
+    for (pubkey, account) in summary::live_accounts(bank) {
+        if !genesis.rewards_pools.contains_key(&pubkey) {
+            held += u128::from(account.lamports);
+        }
+        if native_loader::check_id(&account.owner) || sysvar::check_id(&account.owner) {
+            uncounted += 1;
+        }
+    }
+    let stored = u128::from(bank.capitalization());
+    let has_unpaid_storage_rewards = bank.epoch() > 0 && bank.inflation().storage > 0.0;
+    let fits = stored + uncounted == held
+        || (stored + uncounted > held && has_unpaid_storage_rewards)
+        // A bank that comes from a later release counts every lamport.
+        || stored == held;
+    if !fits {
+        return Err(format!("capitalization is {}, the accounts hold {}", stored, held).into());
+    }
+    Ok(())
+}
+
+/// Roots the next slots, the first with a transfer, then checks the last as if it had been loaded.
+fn build_on(bank: Bank, genesis: &GenesisConfig) -> Result<()> {
+    let mut bank = Arc::new(bank);
+    for step in 0..SLOTS_TO_ADVANCE {
+        let child = Bank::new_from_parent(&bank, bank.collector_id(), bank.slot() + 1);
+        if step == 0 {
+            transfer::execute(&child)?;
+        }
+        root(&child);
+        bank = Arc::new(child);
+    }
+    bank.update_accounts_hash();
+    if !bank.verify_snapshot_bank() {
+        return Err("the hashes do not hold after advancing".into());
+    }
+    check_capitalization(&bank, genesis)
+        .map_err(|error| format!("after advancing, {}", error).into())
+}
+
+/// Registers the remaining ticks, freezes the bank and makes it the root.
+fn root(bank: &Bank) {
+    while !bank.is_complete() {
+        let tick = bank.tick_height().to_le_bytes();
+        bank.register_tick(&hashv(&[bank.last_blockhash().as_ref(), &tick]));
+    }
+    bank.squash();
+}

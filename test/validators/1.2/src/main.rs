@@ -1,0 +1,74 @@
+//! Loads snapshot archives with Solana 1.2.20. See ../../README.md.
+
+#[macro_use]
+extern crate solana_metrics;
+
+// solana-ledger's own files, put there by build.sh.
+#[rustfmt::skip]
+#[path = "../crates/ledger/hardened_unpack.rs"]
+mod hardened_unpack;
+#[rustfmt::skip]
+#[path = "../crates/ledger/snapshot_package.rs"]
+mod snapshot_package;
+#[rustfmt::skip]
+#[path = "../crates/ledger/snapshot_utils.rs"]
+mod snapshot_utils;
+
+mod archive;
+mod bank_forks;
+mod load;
+mod summary;
+mod transfer;
+
+use serde_json::json;
+use std::{env, error::Error, panic, path::Path, process};
+
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
+
+fn main() {
+    // RUST_LOG=warn shows which of the loader's checks failed.
+    solana_logger::setup_with_default("off");
+    let args: Vec<String> = env::args().skip(1).collect();
+    let advance = args.iter().any(|arg| arg == "--advance");
+    let words: Vec<&str> = args
+        .iter()
+        .map(String::as_str)
+        .filter(|arg| *arg != "--advance")
+        .collect();
+    process::exit(match words[..] {
+        ["load", genesis, archive] => load_archive(Path::new(genesis), Path::new(archive), advance),
+        _ => usage(),
+    });
+}
+
+fn usage() -> i32 {
+    eprintln!("usage: loader 1.2 load GENESIS FULL [--advance]");
+    eprintln!("This release has no incremental snapshots.");
+    2
+}
+
+fn load_archive(genesis: &Path, archive: &Path, advance: bool) -> i32 {
+    // The loader reports a failed verification by panicking.
+    let outcome = panic::catch_unwind(|| load::verify(genesis, archive, advance));
+    let error = match outcome {
+        Ok(Ok(summary)) => {
+            println!("{}", summary);
+            return 0;
+        }
+        Ok(Err(error)) => describe(&*error),
+        Err(payload) => match payload.downcast::<String>() {
+            Ok(text) => *text,
+            Err(other) => other.downcast_ref::<&str>().unwrap_or(&"panic").to_string(),
+        },
+    };
+    println!("{}", json!({ "ok": false, "error": error }));
+    1
+}
+
+/// The error followed by its causes.
+fn describe(error: &dyn Error) -> String {
+    match error.source() {
+        Some(cause) => format!("{}: {}", error, describe(cause)),
+        None => error.to_string(),
+    }
+}
