@@ -1,0 +1,15 @@
+export const FORMATS = ['ndjson', 'csv', 'parquet', 'msgpack', 'test-validator'] as const;
+export type FormatName = (typeof FORMATS)[number];
+
+/** Which of the two optional columns there are. */
+export interface Shape {
+  data: boolean;
+  winner: boolean;
+}
+
+const FIXED_COLUMNS = ['pubkey', 'lamports', 'owner', 'executable', 'rentEpoch', 'slot', 'dataLength'] as const;
+export type ColumnName = (typeof FIXED_COLUMNS)[number] | keyof Shape;
+
+export function columnsOf(shape: Shape): ColumnName[] {
+  return [...FIXED_COLUMNS, ...(['data', 'winner'] as const).filter((name) => shape[name])];
+}

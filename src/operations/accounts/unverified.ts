@@ -1,0 +1,19 @@
+import { hasNoTail } from '../../bank/dialect.js';
+import type { Tally } from '../../state/digest/tally.js';
+import type { Snapshot } from '../../state/snapshot.js';
+import { checkCapitalization } from '../verify/capitalization.js';
+
+/** What `tallyRecords` must count for `capitalizationWarnings`. */
+export function countsSpecial({ manifest }: Snapshot): boolean {
+  return hasNoTail(manifest);
+}
+
+/** The one check of the content that costs nothing. It shows a lost storage, or an incremental that was given alone. */
+export function capitalizationWarnings({ manifest, isPair, newest }: Snapshot, tally: Tally): string[] {
+  // Without the feature account, each rule that the bank could have counted by is accepted.
+  const { status, detail } = checkCapitalization(manifest, { tally, account: () => undefined });
+  if (status !== 'fail') return [];
+  const mayBeIncremental = !isPair && !newest.archive.name && tally.lamports < manifest.bank.capitalization;
+  const cause = mayBeIncremental ? 'is damaged, or is an incremental that needs its full archive' : 'is damaged';
+  return [`these are not the accounts of the bank: ${detail}. ${newest.archive.label} ${cause}`];
+}
