@@ -36,7 +36,8 @@ const MOST_KEYS_SHOWN = 20;
 
 function memcmp(text: string, earlier: Memcmp = []): Memcmp {
   const [, offset, bytes] = /^(\d{1,15}):(.+)$/.exec(text) ?? [];
-  if (!bytes) throw new InvalidArgumentError('Expected OFFSET:BYTES, with the bytes in base58 or as 0x and hex digits.');
+  if (!bytes)
+    throw new InvalidArgumentError('Expected OFFSET:BYTES, with the bytes in base58 or as 0x and hex digits.');
   return [...earlier, { offset: Number(offset), bytes }];
 }
 
@@ -47,7 +48,11 @@ async function exportTo(out: ExportOptions['out'], input: string[], flags: Flags
   const renamed = { owners: flags.owner, pubkeys: flags.pubkey, memcmp: flags.memcmp, noData: !flags.data };
   // Rows and a progress bar on one terminal would overwrite each other.
   const showProgress = typeof out === 'string' || !process.stdout.isTTY;
-  const report = await run(flags, (common) => exportAccounts(input, { ...common, ...options, ...renamed }), showProgress);
+  const report = await run(
+    flags,
+    (common) => exportAccounts(input, { ...common, ...options, ...renamed }),
+    showProgress,
+  );
   for (const warning of report.warnings) warn(warning);
   for (const pubkey of report.notFound.slice(0, MOST_KEYS_SHOWN)) warn(`not found: ${pubkey}`);
   const more = report.notFound.length - MOST_KEYS_SHOWN;

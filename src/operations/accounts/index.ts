@@ -1,12 +1,7 @@
 import { dataLengthAt, recordSize } from '../../records/layout.js';
 import { streamWithContext } from '../../runtime/context.js';
 import { listRecords, WINS } from '../../state/batch.js';
-import {
-  accountInfoOf,
-  accountOf,
-  type SnapshotAccount,
-  type SnapshotAccountInfo,
-} from '../../state/found-records.js';
+import { accountInfoOf, accountOf, type SnapshotAccount, type SnapshotAccountInfo } from '../../state/found-records.js';
 import type { SnapshotInput } from '../../state/input.js';
 import { parseOptions } from '../options.js';
 import { select } from './encode.js';

@@ -6,7 +6,9 @@ import { FORMATS } from './formats/names.js';
 /** Undefined unless the text is base58, or 0x and whole bytes in hexadecimal. */
 export function patternBytes(pattern: string | Uint8Array): Uint8Array | undefined {
   if (typeof pattern !== 'string') return new Uint8Array(pattern);
-  return /^0x([0-9a-f]{2})+$/i.test(pattern) ? new Uint8Array(Buffer.from(pattern.slice(2), 'hex')) : fromBase58(pattern);
+  return /^0x([0-9a-f]{2})+$/i.test(pattern)
+    ? new Uint8Array(Buffer.from(pattern.slice(2), 'hex'))
+    : fromBase58(pattern);
 }
 
 const pattern = z

@@ -17,7 +17,10 @@ function* filesIn(lines: Buffer): Generator<{ name: string; content: Uint8Array 
 }
 
 /** Makes a file of each line that `encodeAccountFiles` wrote, and yields its name. */
-export async function* writeAccountFiles(directory: string, batches: AsyncIterable<EncodedRows>): AsyncGenerator<string> {
+export async function* writeAccountFiles(
+  directory: string,
+  batches: AsyncIterable<EncodedRows>,
+): AsyncGenerator<string> {
   for await (const { bytes } of batches) {
     yield* mapOrdered(filesIn(bufferOf(bytes)), FILES_AT_ONCE, async ({ name, content }) => {
       await writeSynced(join(directory, name), content);
