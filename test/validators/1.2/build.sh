@@ -31,9 +31,9 @@ sed -i -E '
   /pub struct AccountMeta/,/^\}/ { /pub rent_epoch:/d; /the epoch at which/d; s/pub lamports: u64,/& pub rent_epoch: Epoch,/ }
 ' staged/solana-runtime/src/append_vec.rs
 
-# Lets the transfer count the lamports that it creates. The bank's own set_capitalization recounts
-# them all, which would hide a wrong total.
-sed -i 's/^    capitalization: AtomicU64,/    pub capitalization: AtomicU64,/' staged/solana-runtime/src/bank.rs
+# Lets --advance count the lamports that it creates and the rent that is collected. The bank's own
+# set_capitalization recounts every lamport, which would hide a wrong total.
+sed -i -E 's/^    (capitalization|collected_rent): AtomicU64,/    pub \1: AtomicU64,/' staged/solana-runtime/src/bank.rs
 
 # Replace crates/ only on a change, or cargo would compile the runtime again.
 diff -rq staged crates >/dev/null 2>&1 || { rm -rf crates && mv staged crates; }

@@ -4,7 +4,11 @@ use crate::{archive, summary, transfer, Result};
 use serde_json::{json, Value};
 use solana_runtime::bank::Bank;
 use solana_sdk::{genesis_config::GenesisConfig, hash::hashv, native_loader, sysvar};
-use std::{fs, path::Path, sync::Arc};
+use std::{
+    fs,
+    path::Path,
+    sync::{atomic::Ordering, Arc},
+};
 
 const SLOTS_TO_ADVANCE: u64 = 3;
 
@@ -17,7 +21,7 @@ pub fn verify(genesis: &Path, archive: &Path, advance: bool) -> Result<Value> {
     if found != named {
         return Err(format!("the file name says {:?}, the bank {:?}", named, found).into());
     }
-    check_capitalization(&bank, &genesis)?;
+    check_capitalization(&bank, &genesis, 0)?;
 
     let mut summary = summary::extend(json!({ "ok": true }), &bank);
     if advance {
@@ -29,7 +33,8 @@ pub fn verify(genesis: &Path, archive: &Path, advance: bool) -> Result<Value> {
 
 /// Validators of this age make no such check. Their total leaves out the rewards pools and one
 /// lamport of each builtin and sysvar, and takes in storage rewards that 1.1 paid to no account.
-fn check_capitalization(bank: &Bank, genesis: &GenesisConfig) -> Result<()> {
+/// The accounts may hold up to `losable` lamports less.
+fn check_capitalization(bank: &Bank, genesis: &GenesisConfig, losable: u64) -> Result<()> {
     let (mut held, mut uncounted) = (0u128, 0);
     for (pubkey, account) in summary::live_accounts(bank) {
         if !genesis.rewards_pools.contains_key(&pubkey) {
@@ -41,10 +46,11 @@ fn check_capitalization(bank: &Bank, genesis: &GenesisConfig) -> Result<()> {
     }
     let stored = u128::from(bank.capitalization());
     let has_unpaid_storage_rewards = bank.epoch() > 0 && bank.inflation().storage > 0.0;
-    let fits = stored + uncounted == held
+    let expected = held..=held + u128::from(losable);
+    let fits = expected.contains(&(stored + uncounted))
         || (stored + uncounted > held && has_unpaid_storage_rewards)
         // A bank that comes from a later release counts every lamport.
-        || stored == held;
+        || expected.contains(&stored);
     if !fits {
         return Err(format!("capitalization is {}, the accounts hold {}", stored, held).into());
     }
@@ -54,19 +60,23 @@ fn check_capitalization(bank: &Bank, genesis: &GenesisConfig) -> Result<()> {
 /// Roots the next slots, the first with a transfer, then checks the last as if it had been loaded.
 fn build_on(bank: Bank, genesis: &GenesisConfig) -> Result<()> {
     let mut bank = Arc::new(bank);
+    // This release loses rent on its way to the validators when stake times rent overflows, or
+    // when it cannot read their vote accounts. That is no fault of the archive.
+    let mut rent = 0;
     for step in 0..SLOTS_TO_ADVANCE {
         let child = Bank::new_from_parent(&bank, bank.collector_id(), bank.slot() + 1);
         if step == 0 {
             transfer::execute(&child)?;
         }
         root(&child);
+        rent += child.collected_rent.load(Ordering::Relaxed);
         bank = Arc::new(child);
     }
     bank.update_accounts_hash();
     if !bank.verify_snapshot_bank() {
         return Err("the hashes do not hold after advancing".into());
     }
-    check_capitalization(&bank, genesis)
+    check_capitalization(&bank, genesis, rent)
         .map_err(|error| format!("after advancing, {}", error).into())
 }
 

@@ -48,6 +48,11 @@ fn usage() -> i32 {
 }
 
 fn load_archive(genesis: &Path, archive: &Path, advance: bool) -> i32 {
+    // A missing input is a usage error, never a verdict.
+    if let Some(missing) = [genesis, archive].iter().find(|path| !path.is_file()) {
+        eprintln!("no such file: {}", missing.display());
+        return usage();
+    }
     // The loader reports a failed verification by panicking.
     let outcome = panic::catch_unwind(|| load::verify(genesis, archive, advance));
     let error = match outcome {
