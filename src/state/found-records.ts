@@ -1,8 +1,9 @@
 import { copyOf, viewOf } from '../binary/bytes.js';
 import { type Account, type AccountInfo, borrowAccount, dataLengthAt, HEADER_SIZE } from '../records/layout.js';
+import type { Context } from '../runtime/context.js';
 import { mapOrdered } from '../runtime/ordered.js';
 import type { Batch, Segment } from './batch.js';
-import type { Snapshot } from './snapshot.js';
+import { BatchBuffers } from './batch-buffers.js';
 
 /** A record, perhaps borrowed, and the slot of its storage. */
 export interface FoundRecord {
@@ -29,7 +30,7 @@ export function accountInfoOf({ record, slot }: FoundRecord): SnapshotAccountInf
   return info;
 }
 
-function* batchesOf({ buffers }: Snapshot, found: Iterable<FoundRecord>): Generator<Batch> {
+function* batchesOf(buffers: BatchBuffers, found: Iterable<FoundRecord>): Generator<Batch> {
   let room: Uint8Array | undefined;
   let segments: Segment[] = [];
   let size = 0;
@@ -49,13 +50,13 @@ function* batchesOf({ buffers }: Snapshot, found: Iterable<FoundRecord>): Genera
 
 /** As `scan`, for winning records that were found in another way. */
 export async function* scanFound<Result>(
-  snapshot: Snapshot,
+  context: Context,
   found: Iterable<FoundRecord>,
   work: (batch: Batch) => Promise<Result>,
 ): AsyncGenerator<Result> {
-  const { context, buffers } = snapshot;
+  const buffers = new BatchBuffers();
   const run = async (batch: Batch) => ({ batch, result: await work(batch) });
-  for await (const { batch, result } of mapOrdered(batchesOf(snapshot, found), 2 * context.workers.size, run)) {
+  for await (const { batch, result } of mapOrdered(batchesOf(buffers, found), 2 * context.workers.size, run)) {
     yield result;
     buffers.giveBack(batch.records);
     await context.breathe();

@@ -4,6 +4,7 @@ import { resolveDirectory } from '../archive/ledger.js';
 import { openArchive } from '../archive/open.js';
 import { SnapcodecError } from '../errors.js';
 import type { Context } from '../runtime/context.js';
+import { isStore } from './store/names.js';
 
 /** One archive or directory, or a full archive and its incremental in either order. */
 export type SnapshotInput = ArchiveInput | readonly ArchiveInput[];
@@ -36,12 +37,17 @@ export function isDirectory(input: ArchiveInput): input is string {
 /** Opens what the input stands for: a ledger directory means its newest matching pair. `once` promises a single pass. */
 export async function openArchives(context: Context, input: SnapshotInput, once = false): Promise<Archive[]> {
   const inputs = inputsOf(input);
+  // Beside an incremental that is named outright, a ledger directory or a store supplies only the full archive.
+  const most = inputs.length === 1 ? 2 : 1;
   const archives: Archive[] = [];
   for (const each of inputs) {
+    if (isStore(each)) {
+      const { openStoreArchives } = await import('./store/layer-archive.js');
+      archives.push(...openStoreArchives(context, each).slice(0, most));
+      continue;
+    }
     const found = isDirectory(each) ? await resolveDirectory(each) : undefined;
-    // Beside an incremental that is named outright, a ledger directory supplies only the full archive.
-    const chosen = found?.slice(0, inputs.length === 1 ? 2 : 1) ?? [each];
-    for (const source of chosen) archives.push(await openArchive(context, source, { once }));
+    for (const source of found?.slice(0, most) ?? [each]) archives.push(await openArchive(context, source, { once }));
   }
   return archives;
 }

@@ -1,3 +1,45 @@
 import type { Command } from 'commander';
+import type { RestoreReport } from '../../operations/restore/schema.js';
+import { addCommonFlags, addSnapshotArguments, type CommonFlags, run, snapshotArguments } from '../flags.js';
+import { examples, formatCount, printResult, table, warn } from '../output.js';
 
-export function addRestoreCommand(_program: Command): void {}
+interface Flags extends CommonFlags {
+  out: string;
+}
+
+const ACTIONS = {
+  created: 'verified and written',
+  advanced: 'verified and brought forward',
+  unchanged: 'up to date already',
+};
+
+function render({ action, out, slot, baseSlot, bankHash, liveAccounts }: RestoreReport): string[] {
+  return table([
+    ['store', `${out} (${ACTIONS[action]})`],
+    ['slot', slot === baseSlot ? slot : `${slot}, on the base of slot ${baseSlot}`],
+    ['bank hash', bankHash],
+    ['accounts', formatCount(liveAccounts)],
+  ]);
+}
+
+export function addRestoreCommand(program: Command): void {
+  const command = addSnapshotArguments(program.command('restore'))
+    .description('verify a snapshot and write it as an indexed store, or bring a store forward')
+    .requiredOption('--out <dir>', 'a new or empty directory, or a store to apply an incremental to');
+  addCommonFlags(command)
+    .addHelpText(
+      'after',
+      examples(
+        'snapcodec restore snapshot-100-HASH.tar.zst --out store/',
+        'snapcodec restore incremental-snapshot-100-200-HASH.tar.zst --out store/',
+        'snapcodec accounts store/ --pubkey SysvarC1ock11111111111111111111111111111111',
+      ),
+    )
+    .action(async (full: string, incremental: string | undefined, flags: Flags) => {
+      const { restore } = await import('../../operations/restore/index.js');
+      const input = snapshotArguments(full, incremental);
+      const report = await run(flags, (options) => restore(input, { ...options, out: flags.out }));
+      for (const warning of report.warnings) warn(warning);
+      printResult(report, flags.json, render);
+    });
+}

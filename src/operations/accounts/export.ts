@@ -44,7 +44,7 @@ async function* encodeAll(
   shape: Shape,
   leftOut: LeftOut,
 ): AsyncGenerator<EncodedRows> {
-  const { workers } = selection.snapshot.context;
+  const { workers } = selection.context;
   const rooms = new BatchBuffers();
   const results = selection.map(async (batch, plan) => {
     const room = rooms.take(roomFor(batch.records.length));
@@ -118,7 +118,7 @@ export async function exportAccounts(input: SnapshotInput, given: ExportOptions)
     if (directory) await checkEmptyDirectory(directory);
     else if (typeof out === 'string') checkReplaceable(out, { force, inputs });
     const selection = await Selection.open(context, input, options);
-    inputs.push(...selection.snapshot.parts.map(({ archive }) => archive.label));
+    inputs.push(...selection.files);
     const shape = { data: !options.noData, winner: options.allVersions ?? false };
     const leftOut = { voteAccounts: 0, stakeAccounts: 0 };
     const job = { options, format, shape, batches: encodeAll(selection, format, shape, leftOut) };

@@ -6,10 +6,12 @@ import type { Batch } from '../../state/batch.js';
 import { addTallies, emptyTally } from '../../state/digest/tally.js';
 import { type Filter, judgesContent } from '../../state/filter.js';
 import { type FoundRecord, scanFound } from '../../state/found-records.js';
-import type { SnapshotInput } from '../../state/input.js';
+import { inputsOf, type SnapshotInput } from '../../state/input.js';
 import { lookUp } from '../../state/lookup.js';
 import { scan } from '../../state/scan.js';
 import { Snapshot } from '../../state/snapshot.js';
+import type { Layers } from '../../state/store/layers.js';
+import { isStore } from '../../state/store/names.js';
 import { structureWarnings, survey } from '../../state/survey.js';
 import { judgeVersions } from '../../state/versions.js';
 import { requireIntact } from '../verify/evidence.js';
@@ -30,9 +32,19 @@ async function wantedPubkeys({ pubkeys, pubkeysFrom }: SelectionOptions): Promis
   return table;
 }
 
+function* keysIn(table = new KeyTable()): Generator<Uint8Array> {
+  for (let number = 0; number < table.size; number++) yield table.key(number);
+}
+
+async function openIndexes(context: Context, store: string): Promise<Layers> {
+  return (await import('../../state/store/layer-archive.js')).openLayers(context, store);
+}
+
 /** The records that some options choose from a snapshot, found in the quickest way, and the report on them. */
 export class Selection {
-  readonly snapshot: Snapshot;
+  readonly context: Context;
+  /** A store's layers, where its indexes give the answer. That spares decoding its manifest. */
+  readonly #source: Snapshot | Layers;
   readonly #verify: boolean;
   readonly #pubkeys: KeyTable | undefined;
   readonly #owners: KeyTable | undefined;
@@ -41,8 +53,9 @@ export class Selection {
   readonly #warnings: string[] = [];
   #count = 0;
 
-  private constructor(snapshot: Snapshot, options: SelectionOptions, pubkeys: KeyTable | undefined) {
-    this.snapshot = snapshot;
+  private constructor(context: Context, source: Snapshot | Layers, options: SelectionOptions, pubkeys?: KeyTable) {
+    this.context = context;
+    this.#source = source;
     this.#verify = options.verify ?? false;
     this.#pubkeys = pubkeys;
     this.#owners = options.owners && KeyTable.of(options.owners.map(address));
@@ -58,15 +71,21 @@ export class Selection {
 
   static async open(context: Context, input: SnapshotInput, options: SelectionOptions): Promise<Selection> {
     const pubkeys = await wantedPubkeys(options);
-    return new Selection(await Snapshot.open(context, input), options, pubkeys);
+    const [first, second] = inputsOf(input);
+    const isIndexed = (pubkeys || options.owners) && !options.verify && !options.allVersions;
+    const source =
+      isIndexed && !second && isStore(first) ? await openIndexes(context, first) : await Snapshot.open(context, input);
+    return new Selection(context, source, options, pubkeys);
+  }
+
+  /** The archives that are being read. */
+  get files(): string[] {
+    return this.#source instanceof Snapshot ? this.#source.parts.map(({ archive }) => archive.label) : [];
   }
 
   /** As `scan`. `work` must `select` from each batch by the plan that it is given. */
   async *map<Result extends Selected>(work: Work<Result>): AsyncGenerator<Result> {
-    const found = await this.#findDirectly();
-    const plan = { filter: this.#filter };
-    const results = found ? scanFound(this.snapshot, found, (batch) => work(batch, plan)) : this.#scanAll(work);
-    for await (const result of results) {
+    for await (const result of await this.#results(work)) {
       this.#count += result.count;
       for (const key of result.found) this.#found[key] = 1;
       yield result;
@@ -79,21 +98,31 @@ export class Selection {
     for (const [key, isFound] of this.#found.entries()) {
       if (!isFound && this.#pubkeys) notFound.push(toBase58(this.#pubkeys.key(key)));
     }
-    const slot = `${this.snapshot.manifest.bank.slot}`;
+    const source = this.#source;
+    const slot = `${source instanceof Snapshot ? source.manifest.bank.slot : source.newest.slot}`;
     return { ok: true, slot, verified: this.#verify, count: this.#count, notFound, warnings: this.#warnings };
   }
 
-  /** Undefined unless there is a quicker way than two passes. */
-  async #findDirectly(): Promise<Iterable<FoundRecord> | undefined> {
-    if (this.#verify || this.#filter.allVersions) return undefined;
-    if (!this.#pubkeys || this.#pubkeys.size > MOST_KEYS_TO_LOOK_UP) return undefined;
-    const { accounts, warnings } = await lookUp(this.snapshot, this.#pubkeys);
+  async #results<Result extends Selected>(work: Work<Result>): Promise<AsyncGenerator<Result>> {
+    const [source, pubkeys, filter] = [this.#source, this.#pubkeys, this.#filter];
+    const from = (found: Iterable<FoundRecord>) => scanFound(this.context, found, (batch) => work(batch, { filter }));
+    if (!(source instanceof Snapshot)) return from(this.#searchIndexes(source));
+    const areFew = pubkeys && pubkeys.size <= MOST_KEYS_TO_LOOK_UP;
+    if (!areFew || this.#verify || filter.allVersions) return this.#scanAll(source, work);
+    const { accounts, warnings } = await lookUp(source, pubkeys);
     this.#warnings.push(...warnings);
-    return accounts.map((account) => ({ record: encodeRecord(account), slot: account.slot }));
+    return from(accounts.map((account) => ({ record: encodeRecord(account), slot: account.slot })));
   }
 
-  async *#scanAll<Result extends Selected>(work: Work<Result>): AsyncGenerator<Result> {
-    const { snapshot } = this;
+  *#searchIndexes(layers: Layers): Generator<FoundRecord> {
+    for (const pubkey of keysIn(this.#pubkeys)) {
+      const found = layers.find(pubkey);
+      if (found) yield found;
+    }
+    if (!this.#pubkeys) for (const owner of keysIn(this.#owners)) yield* layers.ownedBy(owner);
+  }
+
+  async *#scanAll<Result extends Selected>(snapshot: Snapshot, work: Work<Result>): AsyncGenerator<Result> {
     const filter = this.#filter;
     let surveyed = this.#verify ? (await requireIntact(snapshot)).survey : await survey(snapshot);
     this.#warnings.push(...structureWarnings(surveyed, snapshot));
