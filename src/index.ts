@@ -23,6 +23,8 @@ export * from './exports-conformance.js';
 export * from './exports-reading.js';
 export { inspect, readManifest } from './operations/inspect/index.js';
 export type { InspectOptions, InspectReport } from './operations/inspect/schema.js';
+export { migrate } from './operations/migrate/index.js';
+export type { Change, MigrateOptions, MigrateReport } from './operations/migrate/schema.js';
 export { verify } from './operations/verify/index.js';
 export type { Check, VerifyOptions, VerifyReport } from './operations/verify/schema.js';
 export type { Account, AccountInfo, StoredAccount } from './records/layout.js';

@@ -6,6 +6,7 @@ export const STAKE_PROGRAM = address('Stake1111111111111111111111111111111111111
 export const UPGRADEABLE_LOADER = address('BPFLoaderUpgradeab1e11111111111111111111111');
 export const TOKEN_PROGRAM = address('TokenkegQfeZyiNwAJbNbGKPFXCWuBvf9Ss623VQ5DA');
 export const TOKEN_2022_PROGRAM = address('TokenzQdBNbLqP5VEhdkAS6EPFLC1PHnBqCXEpPxuEb');
+export const STAKE_CONFIG = address('StakeConfig11111111111111111111111111111111');
 export const NATIVE_MINT = address('So11111111111111111111111111111111111111112');
 
 /** The owners of builtin programs, of sysvars and of feature gates. */

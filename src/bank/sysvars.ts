@@ -9,6 +9,9 @@ export const HISTORY_SLOTS = 1n << 20n;
 /** How many slots the status cache holds. */
 export const CACHED_SLOTS = 300;
 
+/** What rent counts for an account beside its data. */
+const ACCOUNT_OVERHEAD = 128;
+
 const BITS_START = 9;
 const BITS_END = BITS_START + Number(HISTORY_SLOTS / 8n);
 export const SLOT_HISTORY_SIZE = BITS_END + 16;
@@ -62,4 +65,17 @@ export function isActiveFeature(account: Account | undefined): boolean {
   return (
     account !== undefined && equal(account.owner, FEATURE_OWNER) && account.data.length >= 9 && account.data[0] === 1
   );
+}
+
+/** The least that an account with `dataLength` bytes must hold to pay no rent. */
+export function rentExemptMinimum({ lamportsPerByteYear, exemptionThreshold }: Rent, dataLength: number): bigint {
+  const minimum = (ACCOUNT_OVERHEAD + dataLength) * Number(lamportsPerByteYear) * exemptionThreshold.value;
+  return Number.isFinite(minimum) && minimum >= 1 ? BigInt(Math.floor(minimum)) : 1n;
+}
+
+/** The size of the EpochRewards sysvar from 2.0. Its last byte says whether rewards are being paid out. */
+export const EPOCH_REWARDS_SIZE = 81;
+
+export function isPayingRewards(sysvar: Account | undefined): boolean {
+  return sysvar?.data[EPOCH_REWARDS_SIZE - 1] === 1;
 }

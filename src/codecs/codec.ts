@@ -1,3 +1,4 @@
+import type { Compression } from '../archive/names.js';
 import { decode, encodeInChunks } from '../binary/wire.js';
 import type { Encoded } from '../binary/writer.js';
 import { appendVec } from './account-file/append-vec.js';
@@ -10,6 +11,8 @@ export interface SnapshotCodec {
   /** The text of the `version` entry. */
   readonly version: string;
   readonly accountFile: AccountFileFormat;
+  /** What a conversion to this version uses unless told otherwise. Default: zstd. */
+  readonly compression?: Compression;
   /** The result may borrow from `bytes`. */
   decodeManifest(bytes: Uint8Array): Manifest;
   encodeManifest(manifest: Manifest): Encoded;

@@ -13,8 +13,8 @@ export const DEFAULT_LIMITS = {
   entryCount: 5_000_000,
   /** The history that a zstd frame may demand. */
   windowSize: 128 * MiB,
-  /** Unpacked bytes for each packed byte, beyond the first GiB. */
-  expansion: 1000,
+  /** Unpacked bytes for each packed byte, beyond the first GiB. Real test ledgers, full of zeros, reach thousands. */
+  expansion: 20_000,
 };
 
 export type Limits = typeof DEFAULT_LIMITS;

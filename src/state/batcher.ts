@@ -1,3 +1,4 @@
+import { copyInto } from '../archive/copy.js';
 import { align8, isZero, viewOf } from '../binary/bytes.js';
 import { checkHeader, isCleanTombstone, isEndMark, strayBytes } from '../codecs/account-file/record-rules.js';
 import { HEADER_SIZE, isTombstoneAt, recordSize } from '../records/layout.js';
@@ -52,7 +53,7 @@ export class Batcher {
     while (done < chunk.length && !this.#ended) {
       if (this.#filled === this.#bytes.length) yield* this.flush();
       const piece = chunk.subarray(done, done + this.#bytes.length - this.#filled);
-      this.#bytes.set(piece, this.#filled);
+      copyInto(this.#bytes, this.#filled, piece);
       this.#filled += piece.length;
       done += piece.length;
       this.#walk();
@@ -79,7 +80,7 @@ export class Batcher {
     const rest = this.#bytes.subarray(this.#walked, this.#filled);
     this.#bytes = this.#buffers.take(this.#pending);
     this.#view = viewOf(this.#bytes);
-    this.#bytes.set(rest);
+    copyInto(this.#bytes, 0, rest);
     this.#filled = rest.length;
     this.#start = this.#walked = 0;
     this.#segments = [];

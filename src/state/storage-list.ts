@@ -28,20 +28,21 @@ export class StorageList {
     this.#seen = new Uint8Array(slots.length);
   }
 
-  /** The bytes in use of a storage. Undefined if the manifest lists none at all, as from 4.4. */
+  get count(): number {
+    return this.#order.length;
+  }
+
+  /** The bytes in use of a storage, if it is listed. */
+  lengthOf(slot: bigint, id: bigint): number | undefined {
+    const row = this.#rowOf(slot, id);
+    return row === undefined ? undefined : Number(this.#lengths[row]);
+  }
+
+  /** `lengthOf` for a file that has come, which must be listed unless the manifest lists none at all, as from 4.4. */
   take(slot: bigint, id: bigint): number | undefined {
-    if (this.#order.length === 0) return undefined;
-    let low = 0;
-    for (let high = this.#order.length - 1; low < high; ) {
-      const middle = (low + high) >>> 1;
-      const row = this.#order[middle];
-      if (this.#slots[row] < slot || (this.#slots[row] === slot && this.#ids[row] < id)) low = middle + 1;
-      else high = middle;
-    }
-    const row = this.#order[low];
-    if (this.#slots[row] !== slot || this.#ids[row] !== id) {
-      throw unexpectedEntry('the manifest does not list this storage', storagePath(slot, id));
-    }
+    if (this.count === 0) return undefined;
+    const row = this.#rowOf(slot, id);
+    if (row === undefined) throw unexpectedEntry('the manifest does not list this storage', storagePath(slot, id));
     this.#seen[row] = 1;
     return Number(this.#lengths[row]);
   }
@@ -53,5 +54,17 @@ export class StorageList {
     throw new SnapcodecError('MISSING_ENTRY', `the archive lacks a storage that its manifest lists${more}`, {
       entry: storagePath(this.#slots[missing[0]], this.#ids[missing[0]]),
     });
+  }
+
+  #rowOf(slot: bigint, id: bigint): number | undefined {
+    let low = 0;
+    for (let high = this.count - 1; low < high; ) {
+      const middle = (low + high) >>> 1;
+      const row = this.#order[middle];
+      if (this.#slots[row] < slot || (this.#slots[row] === slot && this.#ids[row] < id)) low = middle + 1;
+      else high = middle;
+    }
+    const row = this.#order[low];
+    return this.#slots[row] === slot && this.#ids[row] === id ? row : undefined;
   }
 }

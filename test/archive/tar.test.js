@@ -148,14 +148,22 @@ describe('the tar reader', () => {
     });
 
     it('stop a sparse bomb', async () => {
-      await failure(withArchive(tarOf(sparse('s', 32 * GiB, [], '')), {}, drain), 'LIMIT_EXCEEDED', /expansion/);
+      await failure(
+        withArchive(tarOf(sparse('s', 32 * GiB, [], '')), { limits: { expansion: 1000 } }, drain),
+        'LIMIT_EXCEEDED',
+        /expansion/,
+      );
     });
 
     it('stop a zstd bomb', async () => {
       const start = [0x28, 0xb5, 0x2f, 0xfd, 0, 0x38, 0, 0x10, 0];
       const runOfZeros = Buffer.of(0x02, 0x00, 0x10, 0);
       const bomb = Buffer.concat([Buffer.from(start), header('a', 7 * GiB), Buffer.alloc(4 * 60_000, runOfZeros)]);
-      await failure(withArchive(at('bomb', bomb), {}, drain), 'LIMIT_EXCEEDED', /expansion/);
+      await failure(
+        withArchive(at('bomb', bomb), { limits: { expansion: 1000 } }, drain),
+        'LIMIT_EXCEEDED',
+        /expansion/,
+      );
     });
 
     it('pass an old ledger of many sparse storages that pack to 200 bytes each', async function () {

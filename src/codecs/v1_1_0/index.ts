@@ -15,6 +15,8 @@ function cannotHold({ tail }: Manifest): string[] {
 export const v1_1_0: SnapshotCodec = {
   ...commonEncoding,
   version: '1.1.0',
+  // All that Solana 1.1 can unpack.
+  compression: 'bzip2',
   decodeManifest: (bytes) => ({ ...decode(manifest, bytes), tail: {} }),
   encodeManifest(value) {
     const [path] = cannotHold(value);

@@ -1,4 +1,5 @@
 import { SIMPLE_CAPITALIZATION } from '../../bank/addresses.js';
+import { capitalizationBy } from '../../bank/capitalization.js';
 import { hasNoTail } from '../../bank/dialect.js';
 import { currentEpoch } from '../../bank/epochs.js';
 import { isActiveFeature } from '../../bank/sysvars.js';
@@ -10,19 +11,17 @@ export function checkCapitalization(manifest: Manifest, { tally, account }: Stat
   const { bank } = manifest;
   const stated = bank.capitalization;
   if (stated === tally.lamports) return pass(`${stated} lamports`);
-  let held = tally.lamports;
-  if (hasNoTail(manifest)) {
-    held -= tally.poolLamports;
-    if (stated === held) return pass(`${stated} lamports, without the rewards pools`);
-    if (!isActiveFeature(account(SIMPLE_CAPITALIZATION))) {
-      const byOldRule = [tally.specialAccounts, tally.nativeAccounts].map((uncounted) => held - BigInt(uncounted));
-      if (byOldRule.includes(stated))
-        return pass(`${stated} lamports, without sysvars and builtins, as up to Solana 1.5`);
-      if (stated > byOldRule[1] && currentEpoch(bank) > 0n && bank.inflation.storage.value > 0) {
-        return skip(
-          `it exceeds the accounts by ${stated - byOldRule[1]} lamports, as Solana 1.1 counted storage rewards that it paid to no account`,
-        );
-      }
+  const held = capitalizationBy(hasNoTail(manifest) ? 'withoutPools' : 'sum', tally);
+  if (stated === held) return pass(`${stated} lamports, without the rewards pools`);
+  if (hasNoTail(manifest) && !isActiveFeature(account(SIMPLE_CAPITALIZATION))) {
+    const surplus = stated - capitalizationBy('withoutNative', tally);
+    if (surplus === 0n || stated === capitalizationBy('withoutSpecial', tally)) {
+      return pass(`${stated} lamports, without sysvars and builtins, as up to Solana 1.5`);
+    }
+    if (surplus > 0n && currentEpoch(bank) > 0n && bank.inflation.storage.value > 0) {
+      return skip(
+        `it exceeds the accounts by ${surplus} lamports: Solana 1.1 counted storage rewards that it paid to no account`,
+      );
     }
   }
   const difference = held > stated ? `${held - stated} more` : `${stated - held} fewer`;

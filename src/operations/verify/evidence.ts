@@ -9,6 +9,7 @@ import {
 } from '../../bank/dialect.js';
 import { always, FORMS_OF_1_1, FORMS_OF_1_2, FORMS_OF_1_4, type FormSchedule } from '../../bank/hash-forms.js';
 import type { Manifest } from '../../codecs/wire/manifest.js';
+import type { StatusCache } from '../../codecs/wire/status-cache.js';
 import { SnapcodecError } from '../../errors.js';
 import { KeyTable } from '../../records/key-table.js';
 import { type DigestPlan, digestTask } from '../../state/digest/digest-batch.js';
@@ -52,7 +53,14 @@ function formsOfMissingHashes(manifest: Manifest): FormSchedule[] {
   return mayHashSlot ? [always('blake3WithoutSlot'), always('blake3')] : [always('blake3WithoutSlot')];
 }
 
-function firstPlan({ parts, manifest }: Snapshot, watch: readonly Uint8Array[]): DigestPlan {
+/** What a caller wants to learn in the same pass. */
+export interface Extras {
+  /** Accounts to have at hand in `state`. */
+  watch?: readonly Uint8Array[];
+  partition?: DigestPlan['partition'];
+}
+
+function firstPlan({ parts, manifest }: Snapshot, { watch = [], partition }: Extras): DigestPlan {
   const schemes = parts.map((part) => hashSchemeOf(part.manifest));
   const leaves = {
     slots: parts.map((part) => part.manifest.bank.slot),
@@ -62,9 +70,9 @@ function firstPlan({ parts, manifest }: Snapshot, watch: readonly Uint8Array[]):
   return {
     lattice: schemes.some(({ lattice }) => lattice) ? { withRentEpoch: false } : undefined,
     leaves: schemes.some(usesAccountHashes) ? leaves : undefined,
-    countSpecial: parts.some((part) => hasNoTail(part.manifest)),
     auditStakes: true,
     watched: KeyTable.of([...CHECKED_ACCOUNTS, ...watch]).share(),
+    partition,
   };
 }
 
@@ -90,13 +98,15 @@ function checkStorages({ inventory }: Survey): Verdict {
   );
 }
 
-function bankChecks({ manifest, newest }: Snapshot, digest: Digest, state: StateDigest): Check[] {
+/** The checks of the bank and its caches, which no hash covers. */
+export function bankChecks(manifest: Manifest, statusCache: StatusCache, digest: Digest): Check[] {
+  const state = digest.states[digest.states.length - 1];
   const legacy = isLegacy(manifest);
   const from41 = (check: () => Verdict) => (hasBlockIdField(manifest) ? check() : skip('demanded only from Agave 4.1'));
   return named({
     'bank-fields': checkBankFields(manifest),
-    'status-cache': checkStatusCache(manifest, newest.statusCache),
-    'slot-history': checkSlotHistory(manifest, newest.statusCache, state, legacy),
+    'status-cache': checkStatusCache(manifest, statusCache),
+    'slot-history': checkSlotHistory(manifest, statusCache, state, legacy),
     'epoch-stakes': checkEpochStakes(manifest),
     'stakes-cache': digest.stakes ? checkStakesCache(manifest, digest.stakes, legacy) : skip('not asked for'),
     'vote-accounts': checkVoteAccounts(manifest),
@@ -117,14 +127,14 @@ async function gather(surveyed: Survey, plan: DigestPlan): Promise<Evidence> {
   const checks = [
     ...named({ storages: checkStorages(surveyed) }),
     ...hashChecks(surveyed, digest),
-    ...bankChecks(snapshot, digest, state),
+    ...bankChecks(manifest, snapshot.newest.statusCache, digest),
   ];
   return { snapshot, survey: surveyed, plan, digest, state, checks };
 }
 
-/** Runs every check that needs nothing but the snapshot. `watch` names more accounts to have at hand in `state`. */
-export async function examine(snapshot: Snapshot, watch: readonly Uint8Array[] = []): Promise<Evidence> {
-  const first = await gather(await survey(snapshot), firstPlan(snapshot, watch));
+/** Runs every check that needs nothing but the snapshot. */
+export async function examine(snapshot: Snapshot, extras: Extras = {}): Promise<Evidence> {
+  const first = await gather(await survey(snapshot), firstPlan(snapshot, extras));
   for (const plan of otherPlans(first)) {
     const other = await gather(first.survey, plan);
     if (failures(other.checks).length < failures(first.checks).length) return other;
@@ -148,8 +158,8 @@ export function verificationError({ newest, isPair, manifest }: Snapshot, checks
 }
 
 /** `examine`, for an operation that must not go on with a damaged snapshot. */
-export async function requireIntact(snapshot: Snapshot, watch: readonly Uint8Array[] = []): Promise<Evidence> {
-  const evidence = await examine(snapshot, watch);
+export async function requireIntact(snapshot: Snapshot, extras: Extras = {}): Promise<Evidence> {
+  const evidence = await examine(snapshot, extras);
   const error = verificationError(snapshot, evidence.checks);
   if (error) throw error;
   return evidence;

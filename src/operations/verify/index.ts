@@ -56,15 +56,22 @@ export function reportOf(evidence: Evidence, checks: Check[] = evidence.checks):
  * makes `ok` false; an archive that cannot be read to its end throws.
  */
 export async function verify(input: SnapshotInput, options: VerifyOptions = {}): Promise<VerifyReport> {
-  const { genesis: genesisPath, expectHash, expectBankHash, ...run } = parseOptions(verifyOptions, options);
+  const { genesis: genesisPath, expectHash, expectBankHash, for: id, ...run } = parseOptions(verifyOptions, options);
   return withContext(run, async (context) => {
     const genesis = genesisPath === undefined ? undefined : await readGenesis(context, genesisPath);
-    const evidence = await examine(await Snapshot.open(context, input));
+    const snapshot = await Snapshot.open(context, input);
+    // The rules of the releases are loaded only when they are asked for.
+    const loader = id === undefined ? undefined : await (await import('./loader.js')).Loader.of(id, snapshot, genesis);
+    const evidence = await examine(snapshot, loader?.extras);
     const outside = named({
       genesis: genesis ? checkGenesis(evidence.snapshot.manifest, genesis) : skip('no genesis file was given'),
       ...(expectHash && { 'expected-hash': checkExpectedHash(evidence, expectHash) }),
       ...(expectBankHash && { 'expected-bank-hash': checkExpectedBankHash(evidence, expectBankHash) }),
     });
-    return reportOf(evidence, [...evidence.checks, ...outside]);
+    const checks = [...evidence.checks, ...outside];
+    if (!loader) return reportOf(evidence, checks);
+    const { verdict, loadability, warnings } = loader.judge(evidence);
+    const report = reportOf(evidence, [...checks, ...named({ loads: verdict })]);
+    return { ...report, warnings: [...report.warnings, ...warnings], for: loadability };
   });
 }

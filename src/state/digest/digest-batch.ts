@@ -1,9 +1,10 @@
+import { isInRanges, type KeyRange } from '../../bank/rent-partition.js';
 import { copyOf } from '../../binary/bytes.js';
 import { sumLattice } from '../../hashing/lattice.js';
 import { KeyTable, type SharedKeys } from '../../records/key-table.js';
 import { dataLengthAt, isTombstoneAt, PUBKEY, recordSize } from '../../records/layout.js';
 import type { Task } from '../../runtime/task.js';
-import { type Batch, listRecords, type RecordList } from '../batch.js';
+import { type Batch, listRecords, type RecordList, WINS } from '../batch.js';
 import { GROUPS, groupOf, NO_GROUP, REPLACED } from './groups.js';
 import { type LeafPlan, leavesOf, type StoredHashes } from './leaves.js';
 import { sizesOf } from './sizes.js';
@@ -15,16 +16,22 @@ export interface DigestPlan {
   /** `withRentEpoch` is the form of builds from before the lattice hash was released. */
   lattice?: { withRentEpoch: boolean };
   leaves?: LeafPlan;
-  countSpecial: boolean;
   auditStakes: boolean;
   /** The accounts to bring back whole. */
   watched: SharedKeys;
+  /** A rent partition. Its accounts that are stored under another slot are brought back too, as strays. */
+  partition?: { ranges: KeyRange[]; slot: bigint };
+}
+
+export interface CopiedRecord {
+  record: Uint8Array;
+  slot: bigint;
 }
 
 export interface GroupDigest {
   tally: Tally;
   lattice?: Uint8Array;
-  watched: Uint8Array[];
+  watched: CopiedRecord[];
 }
 
 export interface BatchDigest {
@@ -33,6 +40,7 @@ export interface BatchDigest {
   leaves?: Uint8Array;
   storedHashes?: StoredHashes;
   auditEntries: Uint8Array[];
+  strays: CopiedRecord[];
   sizes: Float64Array;
 }
 
@@ -47,12 +55,30 @@ function liveOffsetsByGroup(list: RecordList): Uint32Array[] {
   return offsets.map((ofGroup, group) => ofGroup.subarray(0, counts[group]));
 }
 
-function watchedRecords({ records, view }: RecordList, offsets: Uint32Array, keys: KeyTable): Uint8Array[] {
-  const found: Uint8Array[] = [];
+function copyRecord({ records, view, offsets, segments, segmentOf }: RecordList, index: number): CopiedRecord {
+  const at = offsets[index];
+  return {
+    record: copyOf(records.subarray(at, at + recordSize(dataLengthAt(view, at)))),
+    slot: segments[segmentOf[index]].slot,
+  };
+}
+
+function watchedRecords(list: RecordList, offsets: Uint32Array, keys: KeyTable): CopiedRecord[] {
+  const found: CopiedRecord[] = [];
   for (let index = 0; index < offsets.length; index++) {
-    const at = offsets[index];
-    if (keys.find(view, at + PUBKEY) >= 0)
-      found.push(copyOf(records.subarray(at, at + recordSize(dataLengthAt(view, at)))));
+    if (keys.find(list.view, offsets[index] + PUBKEY) >= 0)
+      found.push(copyRecord(list, list.offsets.indexOf(offsets[index])));
+  }
+  return found;
+}
+
+function straysOf(list: RecordList, { ranges, slot }: NonNullable<DigestPlan['partition']>): CopiedRecord[] {
+  const found: CopiedRecord[] = [];
+  for (let index = 0; index < list.count; index++) {
+    const at = list.offsets[index];
+    if (list.fates[index] !== WINS || isTombstoneAt(list.view, at) || !isInRanges(ranges, list.view, at + PUBKEY))
+      continue;
+    if (list.segments[list.segmentOf[index]].slot !== slot) found.push(copyRecord(list, index));
   }
   return found;
 }
@@ -61,7 +87,7 @@ export function digestRecords(list: RecordList, plan: DigestPlan): BatchDigest {
   const live = liveOffsetsByGroup(list);
   const watched = new KeyTable(plan.watched);
   const digestGroup = (offsets: Uint32Array): GroupDigest => ({
-    tally: tallyRecords(list.view, offsets, plan.countSpecial),
+    tally: tallyRecords(list.view, offsets),
     lattice: plan.lattice && sumLattice(list.records, offsets, plan.lattice.withRentEpoch),
     watched: watchedRecords(list, offsets, watched),
   });
@@ -70,6 +96,7 @@ export function digestRecords(list: RecordList, plan: DigestPlan): BatchDigest {
     auditEntries: live.flatMap((offsets, group) =>
       plan.auditStakes && group !== REPLACED ? auditEntries(list, offsets) : [],
     ),
+    strays: plan.partition ? straysOf(list, plan.partition) : [],
     sizes: sizesOf(list),
     ...(plan.leaves && leavesOf(list, plan.leaves)),
   };

@@ -2,10 +2,11 @@ import { type FormName, noteForm } from '../../bank/hash-forms.js';
 import { toHex } from '../../binary/bytes.js';
 import type { Stakes } from '../../codecs/wire/stakes.js';
 import { addLattice, LATTICE_SIZE } from '../../hashing/lattice.js';
-import { type Account, borrowAccount } from '../../records/layout.js';
+import { borrowAccount } from '../../records/layout.js';
 import type { Context } from '../../runtime/context.js';
+import type { SlottedAccount } from '../lookup.js';
 import { Sorter } from '../sorting/sorter.js';
-import type { BatchDigest, DigestPlan, GroupDigest } from './digest-batch.js';
+import type { BatchDigest, CopiedRecord, DigestPlan, GroupDigest } from './digest-batch.js';
 import { ADDED, GROUPS, ownGroupOf, UNCHANGED } from './groups.js';
 import { LEAF_SIZE, type StoredHashes } from './leaves.js';
 import { merkleRoots } from './roots.js';
@@ -20,7 +21,7 @@ export interface StateDigest {
   accountsHash?: Uint8Array;
   deltaHash?: Uint8Array;
   /** One of the watched accounts, if it is live. */
-  account(pubkey: Uint8Array): Account | undefined;
+  account(pubkey: Uint8Array): SlottedAccount | undefined;
 }
 
 export interface Digest {
@@ -31,7 +32,15 @@ export interface Digest {
   incrementalLamports: bigint;
   storedHashes: StoredHashes;
   stakes?: StakesAudit;
+  /** If there are more than memory should hold, `complete` is false. */
+  strays: { accounts: SlottedAccount[]; complete: boolean };
   sizes: StorageSizes;
+}
+
+const MOST_STRAY_BYTES = 32 * 2 ** 20;
+
+function accountOf({ record, slot }: CopiedRecord): SlottedAccount {
+  return { ...borrowAccount(record, 0), slot };
 }
 
 /** Adds up the digests of batches. */
@@ -46,6 +55,8 @@ export class Digester {
   readonly #leaves: Sorter;
   readonly #auditEntries: Sorter;
   readonly #sizes: StorageSizes;
+  readonly #strays: SlottedAccount[] = [];
+  #strayBytes = 0;
 
   constructor(context: Context, plan: DigestPlan, storages: number) {
     this.#plan = plan;
@@ -66,6 +77,10 @@ export class Digester {
     if (batch.storedHashes) this.#addStoredHashes(batch.storedHashes);
     for (const entries of batch.auditEntries) this.#auditEntries.add(entries);
     this.#sizes.add(batch.sizes);
+    for (const stray of batch.strays) {
+      this.#strayBytes += stray.record.length;
+      if (this.#strayBytes <= MOST_STRAY_BYTES) this.#strays.push(accountOf(stray));
+    }
   }
 
   /** `stakes` is the cache to audit, if the plan asks for that. */
@@ -76,7 +91,7 @@ export class Digester {
     const stateOf = (part: number): StateDigest => {
       const [common, own] = [this.#groups[UNCHANGED], this.#groups[ownGroupOf(part)]];
       addLattice(own.lattice, common.lattice);
-      const accounts = [...common.watched, ...own.watched].map((record) => borrowAccount(record, 0));
+      const accounts = [...common.watched, ...own.watched].map(accountOf);
       const byKey = new Map(accounts.map((account) => [toHex(account.pubkey), account]));
       return {
         tally: addTallies(common.tally, own.tally),
@@ -92,6 +107,7 @@ export class Digester {
       incrementalLamports: this.#groups[ADDED].tally.lamports,
       storedHashes: this.#storedHashes,
       stakes: this.#plan.auditStakes ? await auditStakes(this.#auditEntries, stakes) : undefined,
+      strays: { accounts: this.#strays, complete: this.#strayBytes <= MOST_STRAY_BYTES },
       sizes: this.#sizes,
     };
   }

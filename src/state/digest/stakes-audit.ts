@@ -1,6 +1,7 @@
 // Holds the bank's stakes cache against the accounts. Both sides become entries that are sorted together by pubkey, so
 // that 1.4 million delegations need no table in memory.
 import { STAKE_PROGRAM, VOTE_PROGRAM } from '../../bank/addresses.js';
+import { DELEGATION_OFFSET, isDelegatedAt } from '../../bank/stake-state.js';
 import { isInitializedVote } from '../../bank/vote-state.js';
 import { compareWords, concat, copyWords, viewOf } from '../../binary/bytes.js';
 import { EncodedSequence } from '../../binary/sequence.js';
@@ -27,11 +28,6 @@ const CACHED_DELEGATION = 3;
 const CACHED_VOTE = 4;
 const DELEGATED_TO = 5;
 
-const DELEGATED_TAG = 2;
-/** Where a stake account's data holds its delegation, and where that and the credits after it end. */
-export const DELEGATION_OFFSET = 124;
-const DELEGATED_SIZE = 196;
-
 const OWNERS = KeyTable.of([STAKE_PROGRAM, VOTE_PROGRAM]);
 
 function entryOf(pubkey: Uint8Array, kind: number, value?: Uint8Array): Uint8Array {
@@ -57,11 +53,7 @@ export function auditEntries({ records, view }: RecordList, offsets: Uint32Array
       entries.push(
         entryOf(vote.pubkey, isInitializedVote(vote.data) ? VOTE_ACCOUNT : BLANK_VOTE_ACCOUNT, fingerprint(vote)),
       );
-    } else if (
-      owner === 0 &&
-      dataLengthAt(view, at) >= DELEGATED_SIZE &&
-      view.getUint32(at + HEADER_SIZE, true) === DELEGATED_TAG
-    ) {
+    } else if (owner === 0 && isDelegatedAt(view, at + HEADER_SIZE, dataLengthAt(view, at))) {
       const start = at + HEADER_SIZE + DELEGATION_OFFSET;
       const pubkey = records.subarray(at + PUBKEY, at + PUBKEY + KEY_SIZE);
       entries.push(entryOf(pubkey, STAKE_ACCOUNT, records.subarray(start, start + VALUE_SIZE)));

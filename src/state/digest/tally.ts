@@ -1,18 +1,12 @@
 import { NATIVE_LOADER, SYSVAR_OWNER } from '../../bank/addresses.js';
+import type { Holdings } from '../../bank/capitalization.js';
 import { KeyTable } from '../../records/key-table.js';
 import { dataLengthAt, EXECUTABLE, LAMPORTS, OWNER } from '../../records/layout.js';
 
-/** Totals over live accounts. Lamports are a bigint without bound: old ledgers hold more than 64 bits of them. */
-export interface Tally {
+/** Totals over live accounts. */
+export interface Tally extends Holdings {
   accounts: number;
   dataBytes: number;
-  lamports: bigint;
-  /** Sysvars and builtin programs, whose one lamport each was no part of the capitalization up to 1.5. */
-  specialAccounts: number;
-  /** The same, with accounts of the native loader that are not executable, as 1.1 and 1.2 count. */
-  nativeAccounts: number;
-  /** The lamports of the bottomless rewards pools of 2020, which never were part of it. */
-  poolLamports: bigint;
 }
 
 export function emptyTally(): Tally {
@@ -38,7 +32,7 @@ export function isRewardsPoolAt(view: DataView, at: number): boolean {
 const SPECIAL_OWNERS = KeyTable.of([SYSVAR_OWNER, NATIVE_LOADER]);
 
 /** For the live records at `offsets`, of which there are fewer than 2^21, so that the two halves add up exactly. */
-export function tallyRecords(view: DataView, offsets: Uint32Array, countSpecial: boolean): Tally {
+export function tallyRecords(view: DataView, offsets: Uint32Array, countSpecial = true): Tally {
   const tally = emptyTally();
   let low = 0;
   let high = 0;

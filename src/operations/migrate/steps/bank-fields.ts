@@ -1,0 +1,92 @@
+import { RENT_SYSVAR } from '../../../bank/addresses.js';
+import { scheduledLeader } from '../../../bank/epoch-stakes.js';
+import { currentEpoch, slotsIn } from '../../../bank/epochs.js';
+import { readRent } from '../../../bank/sysvars.js';
+import { timingOf } from '../../../bank/timing.js';
+import { toBase58 } from '../../../binary/base58.js';
+import { equal } from '../../../binary/bytes.js';
+import { checkGenesis } from '../../verify/bank-checks.js';
+import { releaseStep } from '../draft.js';
+
+/** 400 ms at the 64 ticks of every public cluster. */
+export const USUAL_TICK_NS = 6_250_000n;
+const SLOTS_PER_SEGMENT = 1024n;
+/** A leader schedule takes 32 bytes for each slot. */
+export const LONGEST_EPOCH = 1n << 28n;
+
+export const genesisFile = releaseStep('genesis', (draft, release) => {
+  if (release.knowsDevelopmentCluster) return;
+  if (!draft.genesis) {
+    draft.warnings.push(
+      `${release.id} cannot read the genesis file of a development cluster; pass --genesis to get one that it can`,
+    );
+  } else if (draft.cluster === 'development') {
+    draft.obstacle(`the genesis file is of a development cluster, which ${release.id} does not know`);
+    draft.genesis = { ...draft.genesis, clusterType: { type: 'devnet', value: null } };
+    draft.note(
+      'altered',
+      'wrote a genesis file whose cluster type is devnet; its hash, and so the shred version, is new',
+    );
+  }
+});
+
+/** Features have since changed what older loaders hold against the genesis file. */
+export const timing = releaseStep('timing', (draft, { id, checksGenesis }) => {
+  const { bank, genesis } = draft;
+  if (!checksGenesis) return;
+  if (!genesis) {
+    if (checksGenesis.slotTime && bank.nsPerSlot !== USUAL_TICK_NS * bank.ticksPerSlot) {
+      draft.warnings.push(
+        `${id} demands the slot time of the genesis file, and this bank's is unusual; pass --genesis to be sure`,
+      );
+    }
+    return;
+  }
+  const { status, detail } = checkGenesis(draft.manifest, genesis, checksGenesis);
+  if (status !== 'fail') return;
+  if (checksGenesis.slotTime) Object.assign(bank, timingOf(genesis));
+  if (checksGenesis.hashesPerTick) bank.hashesPerTick = genesis.pohConfig.hashesPerTick;
+  const after = checkGenesis(draft.manifest, genesis, checksGenesis);
+  if (after.status === 'fail') return draft.impossible(`the genesis file is not this ledger's: ${after.detail}`);
+  draft.obstacle(`against the genesis file, ${detail}`);
+  draft.note('altered', "set the bank's slot time and hashes per tick back to the genesis file's");
+});
+
+export const oldBankFields = releaseStep('old-bank-fields', (draft, release) => {
+  const { bank } = draft;
+  if (release.dividesBySegment && bank.accountsDataLen === 0n) {
+    draft.obstacle('bank.accountsDataLen is 0, and the next slot divides by it');
+    bank.accountsDataLen = SLOTS_PER_SEGMENT;
+    draft.note('invented', 'the slots per storage segment, in bank.accountsDataLen');
+  }
+  if (!release.needsOldBankFields || bank.rentCollector.epochSchedule.slotsPerEpoch > 0n) return;
+  const rent = readRent(draft.accounts.get(RENT_SYSVAR));
+  if (!rent) return draft.impossible('bank.rentCollector is empty, and there is no Rent sysvar to fill it from');
+  draft.obstacle('bank.epoch, bank.ancestors and bank.rentCollector are empty, as from Agave 4.1');
+  bank.epoch = currentEpoch(bank);
+  bank.ancestors = [{ key: bank.slot, value: 0n }];
+  bank.rentCollector = { epoch: bank.epoch, epochSchedule: bank.epochSchedule, slotsPerYear: bank.slotsPerYear, rent };
+  draft.note('invented', 'bank.epoch, bank.ancestors and bank.rentCollector, from the schedule and the Rent sysvar');
+});
+
+export const leader = releaseStep('leader', (draft, release) => {
+  const { bank } = draft;
+  if (!release.checksLeader) return;
+  if (!readRent(draft.accounts.get(RENT_SYSVAR))) draft.impossible('the Rent sysvar is missing');
+  const slots = slotsIn(bank.epochSchedule, currentEpoch(bank));
+  const scheduled = slots > LONGEST_EPOCH ? 'epoch too long' : scheduledLeader(draft.manifest);
+  if (scheduled === 'no stake') {
+    draft.impossible('no vote account has stake, so no slot has a leader; `snapcodec fork` adds one');
+  } else if (scheduled === 'epoch too long') {
+    draft.impossible(
+      `an epoch of ${slots} slots is too long for a leader schedule; \`snapcodec fork --slots-per-epoch\` shortens it`,
+    );
+  } else if (!equal(scheduled, bank.leaderId)) {
+    draft.obstacle(`bank.leaderId is not the scheduled leader ${toBase58(scheduled)}`);
+    draft.note(
+      'altered',
+      `bank.leaderId, from ${toBase58(bank.leaderId)} to the scheduled leader ${toBase58(scheduled)}`,
+    );
+    bank.leaderId = scheduled;
+  }
+});
