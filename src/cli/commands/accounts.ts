@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { ERROR_CODES, SnapcodecError, toSnapcodecError } from '../../errors.js';
+import { bufferOf } from '../../binary/bytes.js';
+import { SnapcodecError } from '../../errors.js';
 import { FORMATS, type FormatName } from '../../operations/accounts/formats/names.js';
 import type { AccountsReport, ExportOptions } from '../../operations/accounts/schema.js';
 import {
@@ -11,8 +12,8 @@ import {
   snapshotArguments,
   wholeNumber,
 } from '../flags.js';
-import { interruptedExitCode } from '../interrupt.js';
-import { examples, formatCount, printResult, printStream, toJsonText, warn } from '../output.js';
+import { examples, formatCount, printResult, printStream, warn } from '../output.js';
+import { StreamedDocument } from '../streamed-document.js';
 
 type Memcmp = { offset: number; bytes: string }[];
 
@@ -60,23 +61,16 @@ async function exportTo(out: ExportOptions['out'], input: string[], flags: Flags
   return report;
 }
 
-/** The rows come first, as they are read, and the outcome after them: so even a late failure leaves one valid document. */
-async function printDocument(input: string[], flags: Flags): Promise<void> {
-  const opening = '{\n  "accounts": [\n';
-  let started = false;
-  const printRows = (lines: Uint8Array) => {
-    const rows = Buffer.from(lines.buffer, lines.byteOffset, lines.length - 1).toString('latin1');
-    const before = started ? ',\n' : opening;
-    started = true;
-    return printStream([before + rows.replaceAll('\n', ',\n')]);
-  };
-  const outcome = await exportTo(printRows, input, flags).catch((thrown) => {
-    if (!started || !process.stdout.writable) throw thrown;
-    const error = toSnapcodecError(thrown);
-    process.exitCode = interruptedExitCode() ?? ERROR_CODES[error.code];
-    return { ok: false, error };
-  });
-  await printStream([`${started ? '\n' : opening}  ],${toJsonText(outcome).slice(1)}\n`]);
+function printDocument(input: string[], flags: Flags): Promise<void> {
+  const document = new StreamedDocument();
+  document.list('accounts');
+  const addRows = (lines: Uint8Array) =>
+    document.add(
+      bufferOf(lines)
+        .toString('latin1', 0, lines.length - 1)
+        .replaceAll('\n', ',\n'),
+    );
+  return document.end(exportTo(addRows, input, flags));
 }
 
 async function act(input: string[], flags: Flags): Promise<void> {

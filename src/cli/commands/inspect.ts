@@ -1,10 +1,22 @@
 import type { Command } from 'commander';
 import type { ArchiveSummary, InspectReport } from '../../operations/inspect/schema.js';
-import { addCommonFlags, addSnapshotArguments, type CommonFlags, run, snapshotArguments } from '../flags.js';
-import { examples, formatBytes, formatCount, printJsonPieces, printResult, table } from '../output.js';
+import type { Inspected } from '../../operations/inspect/summary.js';
+import type { RunOptions } from '../../runtime/context.js';
+import {
+  addCommonFlags,
+  addSnapshotArguments,
+  type CommonFlags,
+  run,
+  snapshotArguments,
+  wholeNumber,
+} from '../flags.js';
+import { examples, formatBytes, formatCount, printJsonPieces, printResult, table, warn } from '../output.js';
+import { renderStats } from './inspect-stats.js';
 
 interface Flags extends CommonFlags {
   manifest?: boolean;
+  stats?: boolean;
+  top?: number;
 }
 
 function renderArchive({
@@ -36,7 +48,7 @@ function renderArchive({
 
 function render(report: InspectReport): string[] {
   const unknown = report.unknownTailBytes > 0 ? `, then ${report.unknownTailBytes} unknown bytes` : '';
-  return table([
+  const summary = table([
     ['version', report.version],
     ['likely release', report.likelyRelease],
     ['slot', `${report.slot} (epoch ${report.epoch}, block height ${report.blockHeight})`],
@@ -51,25 +63,41 @@ function render(report: InspectReport): string[] {
     ['manifest ends', `after ${report.tailFields.at(-1) ?? 'the accounts-db fields'}${unknown}`],
     ...report.archives.flatMap(renderArchive),
   ]);
+  return report.stats ? [...summary, ...renderStats(report.stats)] : summary;
+}
+
+/** Without --stats it keeps clear of the library's entry point, which loads zod and all the rest. */
+async function inspect(input: string[], { stats, top }: Flags, options: RunOptions): Promise<Inspected> {
+  if (stats) {
+    const { inspectWithManifest } = await import('../../operations/inspect/index.js');
+    return inspectWithManifest(input, { ...options, stats, top });
+  }
+  const { inspectHeads } = await import('../../operations/inspect/summary.js');
+  const { withContext } = await import('../../runtime/context.js');
+  return withContext(options, (context) => inspectHeads(context, input));
 }
 
 export function addInspectCommand(program: Command): void {
   const command = addSnapshotArguments(program.command('inspect'))
     .description('say what a snapshot is, reading no further than its manifest')
-    .option('--manifest', 'print the whole manifest, as JSON');
+    .option('--manifest', 'print the whole manifest, as JSON')
+    .option('--stats', 'also read the accounts: largest owners, data sizes, what --compact would save')
+    .option('--top <n>', 'how many owners --stats lists (default: 10)', wholeNumber(1));
   addCommonFlags(command)
     .addHelpText(
       'after',
-      examples('snapcodec inspect snapshot.tar.bz2', 'snapcodec inspect ledger/ --manifest | jq .manifest.bank.hash'),
+      examples(
+        'snapcodec inspect snapshot.tar.bz2',
+        'snapcodec inspect ledger/ --stats',
+        'snapcodec inspect ledger/ --manifest | jq .manifest.bank.hash',
+      ),
     )
     .action(async (full: string, incremental: string | undefined, flags: Flags) => {
-      const { openHeads, summarize } = await import('../../operations/inspect/summary.js');
-      const { withContext } = await import('../../runtime/context.js');
       const input = snapshotArguments(full, incremental);
-      const heads = await run(flags, (options) => withContext(options, (context) => openHeads(context, input)));
-      const report = summarize(heads);
+      const { report, manifest } = await run(flags, (options) => inspect(input, flags, options));
+      for (const warning of report.stats?.warnings ?? []) warn(warning);
       if (!flags.manifest) return printResult(report, flags.json, render);
       const { jsonPieces } = await import('../../binary/plain.js');
-      await printJsonPieces(jsonPieces({ ...report, manifest: heads[heads.length - 1].manifest }));
+      await printJsonPieces(jsonPieces({ ...report, manifest }));
     });
 }

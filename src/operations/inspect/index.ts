@@ -1,15 +1,25 @@
 import type { Manifest } from '../../codecs/wire/manifest.js';
 import { type RunOptions, withContext } from '../../runtime/context.js';
 import type { SnapshotInput } from '../../state/input.js';
+import { Snapshot } from '../../state/snapshot.js';
 import { parseOptions, runOptionsAlone } from '../options.js';
 import { type InspectOptions, type InspectReport, inspectOptions } from './schema.js';
-import { openHeads, summarize } from './summary.js';
+import { gatherStats } from './stats.js';
+import { type Inspected, inspectHeads, openHeads, summarize } from './summary.js';
 
-/** Says what a snapshot is. Reads only as far as its version and manifest, and checks no hash. */
+/** Says what a snapshot is, and checks no hash. Without `stats` it reads only as far as the version and the manifest. */
 export async function inspect(input: SnapshotInput, options: InspectOptions = {}): Promise<InspectReport> {
-  return withContext(parseOptions(inspectOptions, options), async (context) =>
-    summarize(await openHeads(context, input)),
-  );
+  return (await inspectWithManifest(input, options)).report;
+}
+
+export async function inspectWithManifest(input: SnapshotInput, options: InspectOptions): Promise<Inspected> {
+  const { stats, top, ...run } = parseOptions(inspectOptions, options);
+  return withContext(run, async (context) => {
+    if (!stats) return inspectHeads(context, input);
+    const snapshot = await Snapshot.open(context, input);
+    const report = { ...summarize(snapshot.parts), stats: await gatherStats(snapshot, top) };
+    return { report, manifest: snapshot.manifest };
+  });
 }
 
 /** The decoded manifest; of a pair, the incremental's. It reads as little as `inspect`. */

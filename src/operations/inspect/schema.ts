@@ -2,7 +2,13 @@ import { z } from 'zod';
 import { COMPRESSIONS } from '../../archive/names.js';
 import { base58Key, count, decimal, runOptions } from '../options.js';
 
-export const inspectOptions = z.strictObject({ ...runOptions });
+export const inspectOptions = z.strictObject({
+  ...runOptions,
+  /** Also read the accounts, and count them. */
+  stats: z.boolean().optional(),
+  /** How many owners each list of the stats has. Default: 10. */
+  top: z.int().min(1).max(100_000).optional(),
+});
 export type InspectOptions = z.input<typeof inspectOptions>;
 
 const archiveSummary = z.object({
@@ -20,6 +26,25 @@ const archiveSummary = z.object({
   storageBytes: count.optional(),
 });
 export type ArchiveSummary = z.infer<typeof archiveSummary>;
+
+const owners = z.array(z.object({ owner: base58Key, accounts: count, dataBytes: count, lamports: decimal }));
+const records = z.object({ count, bytes: count });
+
+const stats = z.object({
+  liveAccounts: count,
+  liveDataBytes: count,
+  lamports: decimal,
+  /** How many different ones there are. */
+  owners: count,
+  largestOwners: z.object({ byAccounts: owners, byDataBytes: owners, byLamports: owners }),
+  /** Both bounds are included. */
+  dataSizes: z.array(z.object({ from: count, to: count, accounts: count, dataBytes: count })),
+  /** Every stored record is one of these. Bytes are with headers, as in an AppendVec. */
+  records: z.object({ live: records, superseded: records, tombstones: records }),
+  compactSavesBytes: count,
+  warnings: z.array(z.string()),
+});
+export type Stats = z.infer<typeof stats>;
 
 /** What the manifest states. None of it has been checked. */
 export const inspectReport = z.object({
@@ -39,5 +64,6 @@ export const inspectReport = z.object({
   tailFields: z.array(z.string()),
   unknownTailBytes: count,
   archives: z.array(archiveSummary),
+  stats: stats.optional(),
 });
 export type InspectReport = z.infer<typeof inspectReport>;

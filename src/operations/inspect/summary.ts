@@ -70,3 +70,13 @@ export function summarize(heads: readonly Opened[]): InspectReport {
     archives: heads.map((head, index) => summarizeArchive(head, heads[index - 1])),
   };
 }
+
+export interface Inspected {
+  report: InspectReport;
+  manifest: Manifest;
+}
+
+export async function inspectHeads(context: Context, input: SnapshotInput): Promise<Inspected> {
+  const heads = await openHeads(context, input);
+  return { report: summarize(heads), manifest: heads[heads.length - 1].manifest };
+}

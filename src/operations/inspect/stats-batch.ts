@@ -1,0 +1,87 @@
+// What a worker counts in a batch for `inspect --stats`.
+import { copyWords, viewOf } from '../../binary/bytes.js';
+import { KeyTable } from '../../records/key-table.js';
+import { dataLengthAt, isTombstoneAt, KEY_SIZE, LAMPORTS, OWNER, recordSize } from '../../records/layout.js';
+import type { Task } from '../../runtime/task.js';
+import { type Batch, listRecords, type RecordList, WINS } from '../../state/batch.js';
+import { type Tally, tallyRecords } from '../../state/digest/tally.js';
+import { liveOffsets } from '../../state/filter.js';
+
+/** An owner, then its sums as doubles. The halves of lamports are added up apart, which keeps them exact. */
+export const OWNER_ROW = { accounts: KEY_SIZE, dataBytes: 40, lowLamports: 48, highLamports: 56, size: 64 };
+
+/** Class 0 is no data, and class n is below 2^n bytes and not below half of that. */
+export const SIZE_CLASSES = 33;
+
+export const RECORD_KINDS = ['live', 'superseded', 'oldTombstones', 'newTombstones'] as const;
+
+export interface BatchStats {
+  owners: Uint8Array;
+  /** A count and then bytes, for each size class and for each kind of record. */
+  sizes: Float64Array;
+  records: Float64Array;
+  tally: Tally;
+}
+
+function ownerRows({ view }: RecordList, live: Uint32Array): Uint8Array {
+  const owners = new KeyTable();
+  const numbers = live.map((at) => owners.add(view, at + OWNER));
+  const bytes = new Uint8Array(owners.size * OWNER_ROW.size);
+  const rows = viewOf(bytes);
+  const add = (at: number, value: number) => rows.setFloat64(at, rows.getFloat64(at) + value);
+  for (let index = 0; index < live.length; index++) {
+    const at = live[index];
+    const row = numbers[index] * OWNER_ROW.size;
+    add(row + OWNER_ROW.accounts, 1);
+    add(row + OWNER_ROW.dataBytes, dataLengthAt(view, at));
+    add(row + OWNER_ROW.lowLamports, view.getUint32(at + LAMPORTS, true));
+    add(row + OWNER_ROW.highLamports, view.getUint32(at + LAMPORTS + 4, true));
+  }
+  const keys = viewOf(owners.bytes);
+  for (let owner = 0; owner < owners.size; owner++)
+    copyWords(keys, owner * KEY_SIZE, rows, owner * OWNER_ROW.size, KEY_SIZE);
+  return bytes;
+}
+
+function countSizes({ view }: RecordList, live: Uint32Array): Float64Array {
+  const sums = new Float64Array(2 * SIZE_CLASSES);
+  for (let index = 0; index < live.length; index++) {
+    const length = dataLengthAt(view, live[index]);
+    const sizeClass = 32 - Math.clz32(length);
+    sums[2 * sizeClass]++;
+    sums[2 * sizeClass + 1] += length;
+  }
+  return sums;
+}
+
+function countRecords({ view, count, offsets, segments, segmentOf, fates }: RecordList, slot: bigint): Float64Array {
+  const tombstoneKinds = segments.map((each) =>
+    RECORD_KINDS.indexOf(each.slot === slot ? 'newTombstones' : 'oldTombstones'),
+  );
+  const [live, superseded] = [RECORD_KINDS.indexOf('live'), RECORD_KINDS.indexOf('superseded')];
+  const sums = new Float64Array(2 * RECORD_KINDS.length);
+  for (let index = 0; index < count; index++) {
+    const at = offsets[index];
+    const ifWinner = isTombstoneAt(view, at) ? tombstoneKinds[segmentOf[index]] : live;
+    const kind = fates[index] === WINS ? ifWinner : superseded;
+    sums[2 * kind]++;
+    sums[2 * kind + 1] += recordSize(dataLengthAt(view, at));
+  }
+  return sums;
+}
+
+export const statsTask: Task<{ batch: Batch; slot: bigint; countSpecial: boolean }, BatchStats> = {
+  module: import.meta.url,
+  name: 'statsTask',
+  run({ batch, slot, countSpecial }) {
+    const list = listRecords(batch);
+    const live = liveOffsets(list);
+    return {
+      owners: ownerRows(list, live),
+      sizes: countSizes(list, live),
+      records: countRecords(list, slot),
+      tally: tallyRecords(list.view, live, countSpecial),
+    };
+  },
+  transfers: ({ owners }) => [owners],
+};
