@@ -17,13 +17,13 @@ function byVersion<Arguments extends unknown[], Result>(call: (protocol: Protoco
   return (protocol: string, ...rest: Arguments): Result => call(protocolOf(protocol), ...rest);
 }
 
-function smtProof({ hasher, smtPath }: Protocol) {
-  const path = checked<Word[]>(filledPath(hasher, smtPath), ({ length }) =>
+function smtProof({ hasher, smtProof: parts }: Protocol) {
+  const path = checked<Word[]>(filledPath(hasher, parts.path), ({ length }) =>
     length === SMT_DEPTH
       ? undefined
       : { reason: 'a path has the wrong length', expected: `${SMT_DEPTH}`, found: `${length}` },
   );
-  return struct({ path, leaf: leafWire });
+  return struct({ path, leaf: leafWire(parts.entryCount) });
 }
 
 export const hasherOf = byVersion(({ hasher }) => hasher);

@@ -13,7 +13,7 @@ import { objectWires } from './wire/objects.js';
 import { TolerantCursor } from './wire/primitives.js';
 
 export interface DecodeOptions {
-  /** Such as `0.13`. By default, the oldest that fits. */
+  /** Such as `0.13`. By default, the oldest that fits and under which the code matches its digests. */
   protocol?: string;
 }
 
@@ -85,14 +85,15 @@ function isWellFormed({ protocol, object }: Attempt): boolean {
   return !(account && seedPresenceFault(protocol, account)) && !checkForm(protocol, object).some(hasFailed);
 }
 
-/** The best readings. Protocols that share a layout can still differ in their opcodes and in their rule on seeds. */
+/** The readings that are as good as the first. */
 function bestOf(attempts: Attempt[]): Attempt[] {
   const [first] = attempts;
-  const best = attempts.filter(
-    (other) => compareAttempts(first, other) === 0 && other.object?.kind === first.object?.kind,
-  );
-  const wellFormed = best.length > 1 ? best.filter(isWellFormed) : [];
-  return wellFormed.length > 0 ? wellFormed : best;
+  return attempts.filter((other) => compareAttempts(first, other) === 0 && other.object?.kind === first.object?.kind);
+}
+
+/** Protocols that share a layout can still differ in their opcodes and in their rule on seeds. */
+function likeliest(best: Attempt[]): Attempt {
+  return (best.length > 1 && best.find(isWellFormed)) || best[0];
 }
 
 function refuseLater(bytes: Uint8Array, { object, faults }: Attempt): void {
@@ -142,7 +143,7 @@ export function read(bytes: Uint8Array, options: DecodeOptions = {}): Reading {
   const attempts = allAttempts(bytes);
   const best = bestOf(attempts);
   const fitting = versionsOf(best);
-  const chosen = attempts.find(({ protocol }) => protocol === wanted) ?? best[0];
+  const chosen = attempts.find(({ protocol }) => protocol === wanted) ?? likeliest(best);
   if (!chosen.object) {
     const fault = chosen.faults[chosen.faults.length - 1];
     throw isExact(best[0]) ? misfit(chosen.protocol.version, { protocols: fitting }, fault) : fault;

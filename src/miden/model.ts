@@ -158,7 +158,7 @@ export type MidenObject = {
     kind: K;
     /** The protocol that it was read as. */
     protocol: string;
-    /** Every protocol that fits the bytes, oldest first. */
+    /** Every protocol whose layout fits the bytes, oldest first. */
     protocols: string[];
     value: Values[K];
   };

@@ -88,8 +88,7 @@ export interface Protocol {
   code: CodeRules;
   account: AccountRules;
   note: NoteRules;
-  /** The path of an SmtProof. */
-  smtPath: Wire<MerklePath>;
+  smtProof: { path: Wire<MerklePath>; entryCount: Wire<number> };
   /** The `operand_stack` of an inputs file from which this protocol's VM runs `smt::get`. */
   operandStack(key: Word, root: Word): bigint[];
 }

@@ -23,6 +23,10 @@ export function hasFailed({ status }: Check): boolean {
   return status === 'fail';
 }
 
+export function failureWarnings(checks: readonly Check[]): string[] {
+  return checks.filter(hasFailed).map(({ name, detail }) => `the check "${name}" fails: ${detail}`);
+}
+
 export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }

@@ -1,5 +1,7 @@
 import { createHash } from 'node:crypto';
 import { SnapcodecError } from '../../errors.js';
+import { failureWarnings } from '../checks/check.js';
+import { checkForm } from '../checks/form.js';
 import { slotKey } from '../commitments/account.js';
 import { wordToHex } from '../field.js';
 import type { AccountCode, MastForest, MidenObject } from '../model.js';
@@ -119,6 +121,12 @@ function compareKeys(a: MidenObject, b: MidenObject): Difference[] {
   });
 }
 
+/** Content is compared, so a fault in its form, such as the order of a map, would otherwise go unmentioned. */
+function sideWarnings(side: string, object: MidenObject): string[] {
+  const failures = failureWarnings(checkForm(protocolOf(object.protocol), object));
+  return [...(accountIn(object) ? warningsOf(object) : []), ...failures].map((warning) => `${side} file: ${warning}`);
+}
+
 const familyOf = (object: MidenObject) => (accountIn(object) ? 'account' : object.kind.replace('-file', ''));
 
 /** What differs between two accounts, two notes or two deltas. Each may be bare or in a file, and of any protocol. */
@@ -134,6 +142,6 @@ export function diff(a: MidenObject, b: MidenObject): DiffReport {
     return new Map([protocolRow, ...rowsOf({ ...object, protocol: shared ?? object.protocol })]);
   });
   const differences = [...compareRows(before, after), ...compareKeys(a, b)];
-  const warnings = new Set([a, b].filter(accountIn).flatMap(warningsOf));
-  return { ok: differences.length === 0, differences, warnings: [...warnings] };
+  const warnings = [...sideWarnings('first', a), ...sideWarnings('second', b)];
+  return { ok: differences.length === 0, differences, warnings };
 }

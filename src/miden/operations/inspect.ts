@@ -1,5 +1,5 @@
 import { SnapcodecError } from '../../errors.js';
-import { type Check, hasFailed } from '../checks/check.js';
+import { failureWarnings, hasFailed } from '../checks/check.js';
 import { checkForm } from '../checks/form.js';
 import { slotKey } from '../commitments/account.js';
 import type { MidenObject } from '../model.js';
@@ -16,10 +16,6 @@ export interface InspectOptions {
   template?: Template;
   /** Before 0.13, the account's slot that is the template's slot 0. By default it is worked out. */
   firstSlot?: number;
-}
-
-function failureWarnings(checks: readonly Check[]): string[] {
-  return checks.filter(hasFailed).map(({ name, detail }) => `the check "${name}" fails: ${detail}`);
 }
 
 /** Says what an object is and holds. `ok` is false if it fails a check of `verify`, or does not match the template. */

@@ -7,7 +7,10 @@ import type { Template } from './model.js';
 import { namedStorage } from './named.js';
 import { numberedStorage } from './numbered.js';
 
-const component = <Storage extends z.ZodType>(storage: Storage) => z.object({ name: z.string(), storage });
+// Strict, or a file with a misspelt `storage` would describe no slots and so match every account.
+const unused = z.unknown().optional();
+const component = <Storage extends z.ZodType>(storage: Storage) =>
+  z.strictObject({ name: z.string(), description: unused, version: unused, 'supported-types': unused, storage });
 const numbered = component(numberedStorage);
 const named = component(namedStorage.default([]));
 
@@ -42,7 +45,9 @@ export function parseTemplate(source: string | Uint8Array): Template {
   if (kindByMagic(bytes) === 'account-file')
     throw new SnapcodecError('USAGE', 'this is an account file, not a template');
   const document = readToml(decodeText(bytes));
-  const result = (Array.isArray(document.storage) ? numbered : named).safeParse(document);
+  const result = (Array.isArray(document.storage) ? numbered : named).safeParse(document, {
+    error: ({ input }) => (input === undefined ? 'a key is missing' : undefined),
+  });
   if (result.success) return { name: result.data.name, slots: result.data.storage };
   const { path, message } = closest(result.error.issues[0]);
   throw new SnapcodecError('USAGE', `invalid template: ${message}`, { path: z.core.toDotPath(path) });

@@ -3,7 +3,7 @@ import { u64 } from '../../binary/scalars.js';
 import type { Wire } from '../../binary/wire.js';
 import { compareWords, liveEntries, sameWord, type Word, type WordEntry, ZERO_WORD } from '../field.js';
 import type { Hasher } from '../hash/hasher.js';
-import { checked, type Objection, vint, wordEntry } from '../wire/primitives.js';
+import { checked, type Objection, wordEntry } from '../wire/primitives.js';
 import { climb, NO_NODES } from './climb.js';
 
 export const SMT_DEPTH = 64;
@@ -62,18 +62,19 @@ export function leafObjection({ index, entries }: SmtLeaf): Objection | undefine
   return sorted ? undefined : { reason: 'the keys of a leaf are unsorted or repeated' };
 }
 
-export const leafWire: Wire<SmtLeaf> = checked(
-  {
-    minSize: vint.minSize + u64.minSize,
+/** `count` is the number of entries, which comes before the index. */
+export function leafWire(count: Wire<number>): Wire<SmtLeaf> {
+  const wire: Wire<SmtLeaf> = {
+    minSize: count.minSize + u64.minSize,
     read(cursor) {
-      const count = readCount(cursor, wordEntry.minSize, vint);
-      return { index: u64.read(cursor), entries: array(wordEntry, count).read(cursor) };
+      const length = readCount(cursor, wordEntry.minSize, count);
+      return { index: u64.read(cursor), entries: array(wordEntry, length).read(cursor) };
     },
     write(writer, { index, entries }) {
-      vint.write(writer, entries.length);
+      count.write(writer, entries.length);
       u64.write(writer, index);
       array(wordEntry, entries.length).write(writer, entries);
     },
-  },
-  leafObjection,
-);
+  };
+  return checked(wire, leafObjection);
+}

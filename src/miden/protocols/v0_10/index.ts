@@ -1,5 +1,5 @@
 // Protocol 0.10 (miden-objects 0.10, VM 0.15, miden-crypto 0.14), in full. Each later folder holds its differences.
-import { vec } from '../../../binary/combinators.js';
+import { u64Count, vec } from '../../../binary/combinators.js';
 import { u8 } from '../../../binary/scalars.js';
 import type { Wire } from '../../../binary/wire.js';
 import { MODULUS, type Word } from '../../field.js';
@@ -47,7 +47,7 @@ export const v0_10: Protocol = {
     padsInputs: true,
     path: plainPath,
   },
-  smtPath: plainPath,
+  smtProof: { path: plainPath, entryCount: u64Count },
   // The last felt of the list ends up on top.
   operandStack: (key, root) => [...root, ...key],
 };

@@ -2,7 +2,7 @@
 import type { Protocol } from '../../protocol.js';
 import { PUSH } from '../../wire/operations.js';
 import { sparsePath } from '../../wire/paths.js';
-import { felt } from '../../wire/primitives.js';
+import { felt, vint } from '../../wire/primitives.js';
 import { secretKey } from '../../wire/secret-key.js';
 import { v0_11 } from '../v0_11/index.js';
 
@@ -18,5 +18,5 @@ export const v0_12: Protocol = {
     deltaHoldsCode: true,
     secretKey: secretKey({ 'falcon-512': 0, secp256k1: 1 }),
   },
-  smtPath: sparsePath,
+  smtProof: { path: sparsePath, entryCount: vint },
 };

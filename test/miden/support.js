@@ -1,0 +1,38 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { decode, parseWord, verify } from '../../dist/miden/index.js';
+import { ROOT } from '../support/fixtures.js';
+
+export const FIXTURES = join(ROOT, 'fixtures', 'miden');
+
+export const pathOf = (name) => join(FIXTURES, name);
+export const bytesOf = (name) => new Uint8Array(readFileSync(pathOf(name)));
+export const jsonOf = (name) => JSON.parse(readFileSync(pathOf(name), 'utf8'));
+export const objectOf = (name, protocol) => decode(bytesOf(name), { protocol });
+
+/** Such as `sdk/0.13`. */
+export const FOLDERS = ['sdk', 'crates'].flatMap((source) =>
+  readdirSync(pathOf(source)).map((version) => `${source}/${version}`),
+);
+
+/** The well-formed objects of a folder. */
+export function objectsIn(folder) {
+  return readdirSync(pathOf(folder))
+    .filter((name) => /\.(account|mac|note|mno|delta)$/.test(name))
+    .map((name) => `${folder}/${name}`);
+}
+
+export const hexBytes = (hex) => new Uint8Array(Buffer.from(hex, 'hex'));
+export const entryOf = ([key, value]) => ({ key: parseWord(key), value: parseWord(value) });
+
+/** The failed checks of `verify`, as one text. */
+export function failuresOf(bytes, options) {
+  const failed = verify(bytes, options).checks.filter(({ status }) => status === 'fail');
+  return failed.map(({ name, detail }) => `${name}: ${detail}`).join('\n');
+}
+
+export function withByte(bytes, at, value) {
+  const changed = Uint8Array.from(bytes);
+  changed[at] = value;
+  return changed;
+}
