@@ -21,6 +21,8 @@ export type { StatusCache } from './codecs/wire/status-cache.js';
 export { type ErrorCode, SnapcodecError } from './errors.js';
 export * from './exports-conformance.js';
 export * from './exports-reading.js';
+export { fork } from './operations/fork/index.js';
+export type { ForkOptions, ForkReport } from './operations/fork/schema.js';
 export { inspect, readManifest } from './operations/inspect/index.js';
 export type { InspectOptions, InspectReport } from './operations/inspect/schema.js';
 export { migrate } from './operations/migrate/index.js';

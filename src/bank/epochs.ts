@@ -4,6 +4,9 @@ import type { EpochSchedule } from '../codecs/wire/common.js';
 /** The length of the first epoch of a warm-up. Each later one is twice the one before. */
 const SHORTEST_EPOCH = 32n;
 
+/** The most slots for which a validator can hold a leader schedule. */
+export const LONGEST_EPOCH = 2 ** 28;
+
 export function epochOf(schedule: EpochSchedule, slot: bigint): bigint {
   if (slot < schedule.firstNormalSlot) return BigInt((slot + SHORTEST_EPOCH).toString(2).length - 6);
   return schedule.firstNormalEpoch + (slot - schedule.firstNormalSlot) / schedule.slotsPerEpoch;

@@ -1,6 +1,7 @@
 import type { Genesis } from '../../codecs/wire/genesis.js';
 import type { Release } from '../../releases/release.js';
 import { findRelease } from '../../releases/table.js';
+import { shellWord } from '../../runtime/text.js';
 import type { Snapshot } from '../../state/snapshot.js';
 import { findGenesis } from '../genesis-file.js';
 import { Draft, type Obstacle } from '../migrate/draft.js';
@@ -10,10 +11,6 @@ import { mustFork } from '../migrate/selection.js';
 import { fail, failures, pass, type Verdict } from './check.js';
 import type { Evidence, Extras } from './evidence.js';
 import type { Loadability } from './schema.js';
-
-function shellWord(text: string): string {
-  return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
-}
 
 /** Answers "will that release load this?" by running the steps of `migrate` on a draft that is then thrown away. */
 export class Loader {

@@ -1,6 +1,6 @@
 import { RENT_SYSVAR } from '../../../bank/addresses.js';
 import { scheduledLeader } from '../../../bank/epoch-stakes.js';
-import { currentEpoch, slotsIn } from '../../../bank/epochs.js';
+import { currentEpoch, LONGEST_EPOCH, slotsIn } from '../../../bank/epochs.js';
 import { readRent } from '../../../bank/sysvars.js';
 import { timingOf } from '../../../bank/timing.js';
 import { toBase58 } from '../../../binary/base58.js';
@@ -9,10 +9,8 @@ import { checkGenesis } from '../../verify/bank-checks.js';
 import { releaseStep } from '../draft.js';
 
 /** 400 ms at the 64 ticks of every public cluster. */
-export const USUAL_TICK_NS = 6_250_000n;
+const USUAL_TICK_NS = 6_250_000n;
 const SLOTS_PER_SEGMENT = 1024n;
-/** A leader schedule takes 32 bytes for each slot. */
-export const LONGEST_EPOCH = 1n << 28n;
 
 export const genesisFile = releaseStep('genesis', (draft, release) => {
   if (release.knowsDevelopmentCluster) return;

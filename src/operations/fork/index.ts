@@ -1,0 +1,105 @@
+import { join } from 'node:path';
+import { address, toBase58 } from '../../binary/base58.js';
+import { encodeInChunks } from '../../binary/wire.js';
+import { requestedCodec } from '../../codecs/dispatcher.js';
+import { type Genesis, genesis } from '../../codecs/wire/genesis.js';
+import { findRelease } from '../../releases/table.js';
+import { withContext } from '../../runtime/context.js';
+import { checkEmptyDirectory, publishDirectory, writeSynced } from '../../runtime/output.js';
+import { shellWord } from '../../runtime/text.js';
+import type { SnapshotInput } from '../../state/input.js';
+import { Snapshot } from '../../state/snapshot.js';
+import { GENESIS_FILE, readGenesis } from '../genesis-file.js';
+import { Draft } from '../migrate/draft.js';
+import { describe, type Finished, finish } from '../migrate/finish.js';
+import { extrasFor, loaderSteps } from '../migrate/plan.js';
+import { edit, keysOf, readUserEdits, subset } from '../migrate/steps/subset.js';
+import { parseOptions } from '../options.js';
+import { archiveBytes, fileNameOf } from '../rewrite/archive.js';
+import { warningsOf } from '../verify/coverage.js';
+import { requireIntact } from '../verify/evidence.js';
+import { freshKeys, KEY_FILES, keypairFile, type ValidatorKeys } from './keys.js';
+import {
+  alpenglowAccounts,
+  Donor,
+  neededBy,
+  programs,
+  rewardsSysvar,
+  TOKEN_PROGRAMS,
+  towerBft,
+} from './program-steps.js';
+import { type ForkOptions, type ForkReport, forkOptions } from './schema.js';
+import { CLOCK_SYSVAR, clock, EPOCH_SCHEDULE_SYSVAR, epochLength, newGenesis } from './time-steps.js';
+import { fund, retireVoters, soleLeader } from './validator-steps.js';
+
+/** The release of solana-test-validator on which the recipe was proved. */
+const RELEASE = findRelease('4.4');
+
+const RESET_WARNING = 'do not pass --reset to solana-test-validator: it would delete the snapshot';
+
+/** The archive comes first and the vote keypair last, by which the validator knows a ledger that it must not overwrite. */
+async function writeLedger(stage: string, { archive, draft }: Finished, keys: ValidatorKeys): Promise<string[]> {
+  await writeSynced(join(stage, fileNameOf(archive)), archiveBytes(archive));
+  await writeSynced(join(stage, GENESIS_FILE), encodeInChunks(genesis, draft.genesis as Genesis).chunks());
+  for (const [role, name] of Object.entries(KEY_FILES)) {
+    await writeSynced(join(stage, name), keypairFile(keys[role as keyof ValidatorKeys]), 0o600);
+  }
+  draft.source.snapshot.context.throwIfAborted();
+  return [fileNameOf(archive), GENESIS_FILE, ...Object.values(KEY_FILES)];
+}
+
+/** Writes a ledger directory that `solana-test-validator --ledger` boots, with the accounts of a snapshot of any age. */
+export async function fork(input: SnapshotInput, options: ForkOptions): Promise<ForkReport> {
+  const request = parseOptions(forkOptions, options);
+  return withContext(request, async (context) => {
+    await checkEmptyDirectory(request.out);
+    const edits = await readUserEdits(request);
+    const wallets = (request.fund ?? []).map(address);
+    const donor =
+      request.programsFrom === undefined ? undefined : new Donor(await readGenesis(context, request.programsFrom));
+    const snapshot = await Snapshot.open(context, input);
+    const watch = [
+      keysOf(edits),
+      wallets,
+      donor?.pubkeys ?? [],
+      TOKEN_PROGRAMS,
+      alpenglowAccounts(),
+      CLOCK_SYSVAR,
+      EPOCH_SCHEDULE_SYSVAR,
+    ].flat();
+    const source = await requireIntact(snapshot, extrasFor(snapshot, RELEASE, undefined, watch));
+    const keys = freshKeys();
+    const draft = new Draft(source, RELEASE, undefined).run([
+      subset(edits, (each) => [...neededBy(each, edits), ...wallets]),
+      programs(donor),
+      edit(edits),
+      rewardsSysvar,
+      towerBft,
+      epochLength(request.slotsPerEpoch),
+      newGenesis,
+      clock(new Date()),
+      fund(keys, wallets),
+      retireVoters,
+      soleLeader(keys),
+      // That the old voters have no BLS key is intended here.
+      ...loaderSteps().filter(({ name }) => name !== 'vote-accounts'),
+    ]);
+    const finished = await finish(draft, {
+      codec: requestedCodec(RELEASE.versions[0]),
+      packing: { compression: 'zstd' },
+      compact: true,
+    });
+    return {
+      ok: true,
+      files: await publishDirectory(request.out, (stage) => writeLedger(stage, finished, keys)),
+      command: `solana-test-validator --ledger ${shellWord(request.out)}`,
+      identity: toBase58(keys.identity.publicKey),
+      voteAccount: toBase58(keys.vote.publicKey),
+      stakeAccount: toBase58(keys.stake.publicKey),
+      faucet: toBase58(keys.faucet.publicKey),
+      ...describe(finished),
+      changes: draft.changes,
+      warnings: [...warningsOf(source), ...draft.warnings, RESET_WARNING],
+    };
+  });
+}

@@ -1,0 +1,143 @@
+import {
+  EPOCH_REWARDS_SYSVAR,
+  FEATURE_OWNER,
+  NATIVE_LOADER,
+  NATIVE_MINT,
+  TOKEN_2022_PROGRAM,
+  TOKEN_PROGRAM,
+} from '../../bank/addresses.js';
+import { programAddress } from '../../bank/program-address.js';
+import { EPOCH_REWARDS_SIZE } from '../../bank/sysvars.js';
+import { address, toBase58 } from '../../binary/base58.js';
+import { equal, toHex } from '../../binary/bytes.js';
+import type { Genesis } from '../../codecs/wire/genesis.js';
+import type { Account } from '../../records/layout.js';
+import { CORE_PROGRAMS } from '../../releases/builtins.js';
+import { LASTING_BUILTINS } from '../../releases/table.js';
+import type { Draft, Step } from '../migrate/draft.js';
+import { addBuiltins, addNativeMint } from '../migrate/steps/programs.js';
+import { endPayout, programDataOf, type UserEdits, withProgramData } from '../migrate/steps/subset.js';
+import { putSysvar } from './time-steps.js';
+
+const ASSOCIATED_TOKEN_PROGRAM = address('ATokenGPvbdGVxr1b2hvZbsiqW5xWH25efTNsLJA8knL');
+export const TOKEN_PROGRAMS = [TOKEN_PROGRAM, TOKEN_2022_PROGRAM, ASSOCIATED_TOKEN_PROGRAM];
+
+const ALPENGLOW = address('A1pengvuM6JEcyNuTnMqepBKhwHE3N6PmUrdATGawhJS');
+
+/** The feature, and the certificate of the switch to it. */
+export function alpenglowAccounts(): Uint8Array[] {
+  return [ALPENGLOW, programAddress(new TextEncoder().encode('carlgration'), ALPENGLOW)];
+}
+
+const TOKEN_ACCOUNT_SIZE = 165;
+/** In Token-2022, the byte after those says what an account with extensions is. */
+const IS_TOKEN_ACCOUNT = 2;
+
+function mintOf({ owner, data }: Account): Uint8Array[] {
+  const isExtended = equal(owner, TOKEN_2022_PROGRAM) && data[TOKEN_ACCOUNT_SIZE] === IS_TOKEN_ACCOUNT;
+  const isPlain =
+    (equal(owner, TOKEN_PROGRAM) || equal(owner, TOKEN_2022_PROGRAM)) && data.length === TOKEN_ACCOUNT_SIZE;
+  return isPlain || isExtended ? [data.subarray(0, 32)] : [];
+}
+
+/** What the chosen accounts need to be of use. Accounts chosen by owner bring their mints, whose owner is the same. */
+export function neededBy(draft: Draft, { keep, add }: UserEdits): Uint8Array[] {
+  const chosen = [...(keep?.pubkeys ?? []).flatMap((pubkey) => draft.source.state.account(pubkey) ?? []), ...add];
+  const owners = new Map(chosen.map(({ owner }) => [toHex(owner), owner]));
+  return [...withProgramData(draft, [...TOKEN_PROGRAMS, ...owners.values()]), NATIVE_MINT, ...chosen.flatMap(mintOf)];
+}
+
+/** They shorten the slot, which the bank and its genesis file would then contradict. All four begin alike. */
+function changesSlotTime(feature: Uint8Array): boolean {
+  return toBase58(feature).startsWith('iBRL');
+}
+
+/** The accounts of a fresh test ledger that a fork can use. */
+export class Donor {
+  readonly features: Account[];
+  /** Each program, and its code if that is an account of its own. */
+  readonly programs: Account[][];
+
+  constructor(genesis: Genesis) {
+    const accounts = new Map(Array.from(genesis.accounts, ({ key, value }) => [toHex(key), { ...value, pubkey: key }]));
+    const all = [...accounts.values()].filter(({ lamports }) => lamports > 0n);
+    const codeOf = (program: Account) => accounts.get(toHex(programDataOf(program) ?? new Uint8Array(0))) ?? [];
+    this.features = all.filter(
+      ({ pubkey, owner, executable }) => equal(owner, FEATURE_OWNER) && !executable && !changesSlotTime(pubkey),
+    );
+    this.programs = all.filter(({ executable }) => executable).map((program) => [program].concat(codeOf(program)));
+  }
+
+  get pubkeys(): Uint8Array[] {
+    return [...this.features, ...this.programs.map(([program]) => program)].map(({ pubkey }) => pubkey);
+  }
+}
+
+/** The account of a builtin that the validator no longer has. */
+function isStub({ pubkey, owner }: Account): boolean {
+  return equal(owner, NATIVE_LOADER) && !LASTING_BUILTINS.some((builtin) => equal(builtin.address, pubkey));
+}
+
+function takeFrom(draft: Draft, { programs, features }: Donor): void {
+  for (const accounts of programs) {
+    const existing = draft.accounts.get(accounts[0].pubkey);
+    if (existing && !(isStub(existing) && !isStub(accounts[0]))) continue;
+    for (const account of accounts) draft.accounts.put(account);
+    draft.note(
+      existing ? 'altered' : 'invented',
+      `took the program ${toBase58(accounts[0].pubkey)} from the other ledger`,
+    );
+  }
+  const missing = features.filter(({ pubkey }) => !draft.accounts.get(pubkey));
+  for (const feature of missing) draft.accounts.put(feature);
+  if (missing.length > 0) draft.note('invented', `took ${missing.length} features from the other ledger`);
+}
+
+function warnOfAbsentPrograms(draft: Draft): void {
+  const named = [
+    ...CORE_PROGRAMS,
+    { name: 'spl_token', address: TOKEN_PROGRAM },
+    { name: 'spl_associated_token_account', address: ASSOCIATED_TOKEN_PROGRAM },
+  ];
+  const absent = named.filter((program) => {
+    const account = draft.accounts.get(program.address);
+    return !account || isStub(account);
+  });
+  if (absent.length === 0) return;
+  const names = absent.map((program) => `${program.name} (${toBase58(program.address)})`).join(', ');
+  draft.warnings.push(
+    `these programs will not run: ${names}. --programs-from takes them from the genesis file of a fresh test ledger`,
+  );
+}
+
+export function programs(donor: Donor | undefined): Step {
+  return {
+    name: 'programs',
+    apply(draft) {
+      if (donor) takeFrom(draft, donor);
+      addBuiltins(draft, LASTING_BUILTINS);
+      if (draft.accounts.get(TOKEN_PROGRAM)) addNativeMint(draft);
+      warnOfAbsentPrograms(draft);
+    },
+  };
+}
+
+/** Today's Stake program does not run without this sysvar. */
+export const rewardsSysvar: Step = {
+  name: 'rewards',
+  apply(draft) {
+    endPayout(draft);
+    if (draft.accounts.get(EPOCH_REWARDS_SYSVAR)?.data.length === EPOCH_REWARDS_SIZE) return;
+    putSysvar(draft, EPOCH_REWARDS_SYSVAR, new Uint8Array(EPOCH_REWARDS_SIZE));
+    draft.note('invented', 'an empty EpochRewards sysvar');
+  },
+};
+
+export const towerBft: Step = {
+  name: 'tower-bft',
+  apply(draft) {
+    const present = alpenglowAccounts().filter((pubkey) => draft.accounts.get(pubkey));
+    for (const pubkey of present) draft.accounts.remove(pubkey);
+    if (present.length > 0) draft.note('lost', 'the Alpenglow feature, so that TowerBFT runs, as it does by default');
+  },
+};

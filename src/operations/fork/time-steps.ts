@@ -1,0 +1,104 @@
+import { SYSVAR_OWNER } from '../../bank/addresses.js';
+import { currentEpoch, firstSlotOf, leaderScheduleEpochOf } from '../../bank/epochs.js';
+import { rentExemptMinimum } from '../../bank/sysvars.js';
+import { timingOf } from '../../bank/timing.js';
+import { address } from '../../binary/base58.js';
+import { struct } from '../../binary/combinators.js';
+import { i64, u64 } from '../../binary/scalars.js';
+import { encode } from '../../binary/wire.js';
+import { epochSchedule } from '../../codecs/wire/common.js';
+import type { Draft, Step } from '../migrate/draft.js';
+import { newAccount, rentOf } from './validator-steps.js';
+
+export const CLOCK_SYSVAR = address('SysvarC1ock11111111111111111111111111111111');
+export const EPOCH_SCHEDULE_SYSVAR = address('SysvarEpochSchedu1e111111111111111111111111');
+
+const clockSysvar = struct({
+  slot: u64,
+  epochStartTimestamp: i64,
+  epoch: u64,
+  leaderScheduleEpoch: u64,
+  unixTimestamp: i64,
+});
+
+const NS_PER_SECOND = 1_000_000_000n;
+
+export function putSysvar(draft: Draft, pubkey: Uint8Array, data: Uint8Array): void {
+  const account =
+    draft.accounts.get(pubkey) ?? newAccount(pubkey, rentExemptMinimum(rentOf(draft), data.length), SYSVAR_OWNER);
+  draft.accounts.put({ ...account, data });
+}
+
+export function epochLength(slots: number | undefined): Step {
+  return {
+    name: 'epoch-length',
+    apply(draft) {
+      if (slots === undefined) return;
+      const { bank } = draft;
+      const before = currentEpoch(bank);
+      const length = BigInt(slots);
+      bank.epochSchedule = {
+        slotsPerEpoch: length,
+        leaderScheduleSlotOffset: length,
+        warmup: false,
+        firstNormalEpoch: 0n,
+        firstNormalSlot: 0n,
+      };
+      const epoch = currentEpoch(bank);
+      bank.epoch = epoch;
+      bank.rentCollector = { ...bank.rentCollector, epoch, epochSchedule: bank.epochSchedule };
+      bank.stakes = { ...bank.stakes, epoch };
+      putSysvar(draft, EPOCH_SCHEDULE_SYSVAR, encode(epochSchedule, bank.epochSchedule));
+      draft.note('altered', `an epoch now has ${slots} slots, which makes epoch ${before} epoch ${epoch}`);
+    },
+  };
+}
+
+/** A validator moves its clock on only slowly, so an old one would stay years behind. */
+export function clock(now: Date): Step {
+  return {
+    name: 'clock',
+    apply(draft) {
+      const { slot, epochSchedule: schedule, nsPerSlot } = draft.bank;
+      const epoch = currentEpoch(draft.bank);
+      const unixTimestamp = BigInt(Math.floor(now.getTime() / 1000));
+      const epochStartTimestamp = unixTimestamp - ((slot - firstSlotOf(schedule, epoch)) * nsPerSlot) / NS_PER_SECOND;
+      const leaderScheduleEpoch = leaderScheduleEpochOf(schedule, slot);
+      putSysvar(
+        draft,
+        CLOCK_SYSVAR,
+        encode(clockSysvar, { slot, epochStartTimestamp, epoch, leaderScheduleEpoch, unixTimestamp }),
+      );
+      draft.note('altered', `set the Clock sysvar to ${now.toISOString()}`);
+    },
+  };
+}
+
+/** A genesis file with no accounts: a validator that boots from a snapshot takes only these settings from it. */
+export const newGenesis: Step = {
+  name: 'genesis',
+  apply(draft) {
+    const { bank } = draft;
+    const nsPerTick = bank.nsPerSlot / (bank.ticksPerSlot || 1n);
+    const targetTickDuration = { seconds: nsPerTick / NS_PER_SECOND, nanoseconds: Number(nsPerTick % NS_PER_SECOND) };
+    // Without a count of hashes the validator sleeps between ticks, and leaves the processor to the developer.
+    bank.hashesPerTick = null;
+    draft.genesis = {
+      creationTime: bank.genesisCreationTime,
+      accounts: [],
+      nativeInstructionProcessors: [],
+      rewardsPools: [],
+      ticksPerSlot: bank.ticksPerSlot,
+      unused: 1024n,
+      pohConfig: { targetTickDuration, targetTickCount: null, hashesPerTick: null },
+      backwardsCompat: 0n,
+      feeRateGovernor: bank.feeRateGovernor,
+      rent: rentOf(draft),
+      inflation: bank.inflation,
+      epochSchedule: bank.epochSchedule,
+      clusterType: { type: 'development', value: null },
+    };
+    Object.assign(bank, timingOf(draft.genesis));
+    draft.note('invented', 'a genesis file of a development cluster, whose proof of history sleeps between ticks');
+  },
+};

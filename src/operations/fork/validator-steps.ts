@@ -1,0 +1,134 @@
+// Makes the local validator the only one that counts.
+import { RENT_SYSVAR, STAKE_PROGRAM, SYSTEM_PROGRAM, VOTE_PROGRAM } from '../../bank/addresses.js';
+import { currentEpoch, leaderScheduleEpochOf } from '../../bank/epochs.js';
+import { delegatedStake, STAKE_ACCOUNT_SIZE } from '../../bank/stake-state.js';
+import { readRent, rentExemptMinimum } from '../../bank/sysvars.js';
+import { writeVoteState } from '../../bank/vote-state.js';
+import { newVote, upgradeVote } from '../../bank/vote-versions.js';
+import { toBase58 } from '../../binary/base58.js';
+import { U64_MAX } from '../../binary/bytes.js';
+import { Float64 } from '../../binary/scalars.js';
+import type { Rent } from '../../codecs/wire/common.js';
+import type { EpochStakes } from '../../codecs/wire/stakes.js';
+import { SnapcodecError } from '../../errors.js';
+import type { Account } from '../../records/layout.js';
+import type { Draft, Step } from '../migrate/draft.js';
+import { LAMPORTS_PER_SOL } from '../migrate/steps/programs.js';
+import { hasBlsKey, votersOf } from '../migrate/steps/votes.js';
+import { blsKeyOf, type ValidatorKeys } from './keys.js';
+
+const IDENTITY_SOL = 500n;
+const WALLET_SOL = 1000n;
+/** For the faucet, the vote account and the least stake, as solana-test-validator has it. */
+const PLENTY_SOL = 1_000_000n;
+/** Beside an equal stake that never votes, nothing is finalized. */
+const STAKE_MULTIPLE = 4n;
+const MOST_EPOCHS_AHEAD = 64n;
+
+export function rentOf(draft: Draft): Rent {
+  const rent = readRent(draft.accounts.get(RENT_SYSVAR));
+  if (!rent) throw new SnapcodecError('CANNOT_CONVERT', 'a validator cannot start without the Rent sysvar');
+  return rent;
+}
+
+export function newAccount(
+  pubkey: Uint8Array,
+  lamports: bigint,
+  owner = SYSTEM_PROGRAM,
+  data: Uint8Array = new Uint8Array(0),
+): Account {
+  return { pubkey, lamports, owner, executable: false, rentEpoch: U64_MAX, data };
+}
+
+export function fund({ identity, faucet }: ValidatorKeys, wallets: Uint8Array[]): Step {
+  return {
+    name: 'fund',
+    apply(draft) {
+      const give = (pubkey: Uint8Array, sol: bigint, role: string) => {
+        const account = draft.accounts.get(pubkey) ?? newAccount(pubkey, 0n);
+        draft.accounts.put({ ...account, lamports: account.lamports + sol * LAMPORTS_PER_SOL });
+        draft.note('invented', `${sol} SOL for ${role} ${toBase58(pubkey)}`);
+      };
+      give(identity.publicKey, IDENTITY_SOL, "the validator's identity");
+      give(faucet.publicKey, PLENTY_SOL, 'the faucet');
+      for (const wallet of wallets) give(wallet, WALLET_SOL, 'the wallet');
+    },
+  };
+}
+
+/** A voter without a BLS key is left out of every later epoch's stakes, and so never leads. */
+export const retireVoters: Step = {
+  name: 'retire-voters',
+  apply(draft) {
+    const voters = votersOf(draft).filter(({ state }) => hasBlsKey(state));
+    for (const { account, state } of voters) {
+      draft.accounts.put({ ...account, data: writeVoteState(upgradeVote(state, account.pubkey, null)) });
+    }
+    if (voters.length > 0)
+      draft.note('lost', `the BLS keys of ${voters.length} vote accounts, so that none of them is elected`);
+  },
+};
+
+function stakeNeeded({ bank, accounts }: Draft): bigint {
+  let others = 0n;
+  for (const { key, value } of bank.stakes.stakeDelegations) {
+    if (value.deactivationEpoch >= currentEpoch(bank) && accounts.isInSubset(key, STAKE_PROGRAM)) others += value.stake;
+  }
+  const plenty = PLENTY_SOL * LAMPORTS_PER_SOL;
+  return STAKE_MULTIPLE * others > plenty ? STAKE_MULTIPLE * others : plenty;
+}
+
+export function soleLeader(keys: ValidatorKeys): Step {
+  return {
+    name: 'sole-leader',
+    apply(draft) {
+      const { bank } = draft;
+      const [node, voter, staker] = [keys.identity, keys.vote, keys.stake].map(({ publicKey }) => publicKey);
+      const stake = stakeNeeded(draft);
+      const reserve = rentExemptMinimum(rentOf(draft), STAKE_ACCOUNT_SIZE);
+      // An activation epoch of 2^64-1 means staked at genesis: all of it counts at once.
+      const delegation = {
+        voter,
+        stake,
+        activationEpoch: U64_MAX,
+        deactivationEpoch: U64_MAX,
+        warmupCooldownRate: Float64.of(0),
+      };
+      // The vote account is its own voter, as the test validator expects. Otherwise slots pass, but none is confirmed.
+      const account = newAccount(
+        voter,
+        PLENTY_SOL * LAMPORTS_PER_SOL,
+        VOTE_PROGRAM,
+        writeVoteState(newVote(node, voter, blsKeyOf(keys.vote))),
+      );
+      draft.accounts.put(account);
+      draft.accounts.put(
+        newAccount(staker, stake + reserve, STAKE_PROGRAM, delegatedStake(staker, reserve, delegation)),
+      );
+      const epoch = currentEpoch(bank);
+      const stakes: EpochStakes = {
+        stakes: {
+          ...bank.stakes,
+          voteAccounts: [{ key: voter, value: { stake, account } }],
+          stakeDelegations: [],
+          epoch,
+        },
+        totalStake: stake,
+        nodeIdToVoteAccounts: [{ key: node, value: { voteAccounts: [voter], totalStake: stake } }],
+        epochAuthorizedVoters: [{ key: voter, value: voter }],
+      };
+      const last = leaderScheduleEpochOf(bank.epochSchedule, bank.slot);
+      if (last - epoch > MOST_EPOCHS_AHEAD)
+        throw new SnapcodecError('CANNOT_CONVERT', 'the leader schedule runs too far ahead; pass --slots-per-epoch');
+      draft.newEpochStakes = new Map(
+        Array.from({ length: Number(last - epoch) + 1 }, (_, ahead) => [epoch + BigInt(ahead), stakes]),
+      );
+      bank.leaderId = node;
+      draft.note(
+        'invented',
+        `the vote account ${toBase58(voter)}, and ${stake / LAMPORTS_PER_SOL} SOL staked on it in ${toBase58(staker)}`,
+      );
+      draft.note('altered', 'the epoch stakes, which now make this validator the leader of every slot');
+    },
+  };
+}
