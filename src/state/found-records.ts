@@ -1,3 +1,4 @@
+import { copyInto } from '../archive/copy.js';
 import { copyOf, viewOf } from '../binary/bytes.js';
 import { type Account, type AccountInfo, borrowAccount, dataLengthAt, HEADER_SIZE } from '../records/layout.js';
 import type { Context } from '../runtime/context.js';
@@ -40,7 +41,7 @@ function* batchesOf(buffers: BatchBuffers, found: Iterable<FoundRecord>): Genera
       [room, segments, size] = [undefined, [], 0];
     }
     room ??= buffers.take(record.length);
-    room.set(record, size);
+    copyInto(room, size, record);
     if (segments.at(-1)?.slot !== slot) segments.push({ storage: 0, slot, part: 0, start: size, end: size, offset: 0 });
     size += record.length;
     segments[segments.length - 1].end = size;

@@ -12,8 +12,8 @@ import { encodeAccountFiles, encodeCsv, encodeNdjson } from './formats/text.js';
 
 export interface SelectPlan {
   filter: Filter;
-  /** As `tallyRecords` takes it. Missing where the lamports need not be added up. */
-  tally?: { countSpecial: boolean };
+  /** Whether to add up all the live accounts, chosen or not. */
+  tally?: boolean;
 }
 
 /** What every batch adds to the report. */
@@ -24,7 +24,7 @@ export interface Selected extends Pick<Chosen, 'found'> {
 
 export function select(list: RecordList, plan: SelectPlan): Selected & Chosen {
   const chosen = choose(list, plan.filter);
-  const tally = plan.tally && tallyRecords(list.view, liveOffsets(list), plan.tally.countSpecial);
+  const tally = plan.tally ? tallyRecords(list.view, liveOffsets(list)) : undefined;
   return { ...chosen, count: chosen.indexes.length, tally };
 }
 

@@ -62,7 +62,7 @@ function* keysOfArray(text: string): Generator<Uint8Array> {
 
 function cellsOf(text: string, separator: string | undefined): string[] {
   const cells = [''];
-  for (const [index, piece] of text.split('"').entries()) {
+  for (const [index, piece] of (separator ? text : text.trim()).split('"').entries()) {
     const isQuoted = index % 2 === 1;
     const [first, ...others] = isQuoted ? [piece] : piece.split(separator ?? /\s+/);
     cells[cells.length - 1] += first;
@@ -81,7 +81,10 @@ function* keysOfTable(lines: Line[]): Generator<Uint8Array> {
   if (start < 0) return;
   const header = lines[start - 1]?.text ?? '';
   const separator = separatorOf(header);
-  const column = separator ? keyColumn(cellsOf(header, separator)) : -1;
+  const names = cellsOf(header, separator);
+  // Without a separator, a title such as "Account list" is no header unless the rows have as many cells.
+  const isHeader = separator || (names.length > 1 && names.length === cellsOf(lines[start].text, undefined).length);
+  const column = isHeader ? keyColumn(names) : -1;
   const isOneList = lines.length === 1;
   for (const { number, text } of lines.slice(start)) {
     const cells = column >= 0 ? [cellsOf(text, separator)[column] ?? ''] : cellsOf(text, separatorOf(text));

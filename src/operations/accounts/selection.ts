@@ -18,7 +18,7 @@ import { requireIntact } from '../verify/evidence.js';
 import type { Selected, SelectPlan } from './encode.js';
 import { readKeyFile } from './key-file.js';
 import { type AccountsReport, patternBytes, type SelectionOptions } from './schema.js';
-import { capitalizationWarnings, countsSpecial } from './unverified.js';
+import { capitalizationWarnings } from './unverified.js';
 
 /** `lookUp` saves a pass but holds what it finds, and an account can have 10 MiB. */
 const MOST_KEYS_TO_LOOK_UP = 16;
@@ -127,7 +127,7 @@ export class Selection {
     let surveyed = this.#verify ? (await requireIntact(snapshot)).survey : await survey(snapshot);
     this.#warnings.push(...structureWarnings(surveyed, snapshot));
     if (filter.allVersions && judgesContent(filter)) surveyed = await judgeVersions(surveyed, filter);
-    const plan = { filter, tally: this.#verify ? undefined : { countSpecial: countsSpecial(snapshot) } };
+    const plan = { filter, tally: !this.#verify };
     let tally = emptyTally();
     for await (const result of scan(surveyed, 'reading accounts', (batch) => work(batch, plan))) {
       if (result.tally) tally = addTallies(tally, result.tally);

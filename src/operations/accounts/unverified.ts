@@ -1,12 +1,6 @@
-import { hasNoTail } from '../../bank/dialect.js';
 import type { Tally } from '../../state/digest/tally.js';
 import type { Snapshot } from '../../state/snapshot.js';
 import { checkCapitalization } from '../verify/capitalization.js';
-
-/** What `tallyRecords` must count for `capitalizationWarnings`. */
-export function countsSpecial({ manifest }: Snapshot): boolean {
-  return hasNoTail(manifest);
-}
 
 /** The one check of the content that costs nothing. It shows a lost storage, or an incremental that was given alone. */
 export function capitalizationWarnings({ manifest, isPair, newest }: Snapshot, tally: Tally): string[] {

@@ -12,7 +12,7 @@ import { Marks, PLACE_SIZE, writePlace } from '../../state/marks.js';
 import { scan } from '../../state/scan.js';
 import { Sorter } from '../../state/sorting/sorter.js';
 import type { Survey } from '../../state/survey.js';
-import { capitalizationWarnings, countsSpecial } from '../accounts/unverified.js';
+import { capitalizationWarnings } from '../accounts/unverified.js';
 import type { DiffReport } from './schema.js';
 
 const SIDE = KEY_SIZE;
@@ -26,16 +26,10 @@ export const CHANGED = 2;
 
 export type AccountCounts = Omit<DiffReport['counts'], 'fields'>;
 
-interface Input {
-  batch: Batch;
-  side: number;
-  countSpecial: boolean;
-}
-
-export const fingerprintTask: Task<Input, { entries: Uint8Array; tally: Tally }> = {
+export const fingerprintTask: Task<{ batch: Batch; side: number }, { entries: Uint8Array; tally: Tally }> = {
   module: import.meta.url,
   name: 'fingerprintTask',
-  run({ batch, side, countSpecial }) {
+  run({ batch, side }) {
     const list = listRecords(batch);
     const { indexes } = choose(list, { memcmp: [], allVersions: false });
     const offsets = indexes.map((index) => list.offsets[index]);
@@ -49,7 +43,7 @@ export const fingerprintTask: Task<Input, { entries: Uint8Array; tally: Tally }>
       writePlace(list, indexes[row], view, at + PLACE);
       copyWords(hashes, row * HASH_SIZE, view, at + HASH, HASH_SIZE);
     }
-    return { entries, tally: tallyRecords(list.view, offsets, countSpecial) };
+    return { entries, tally: tallyRecords(list.view, offsets) };
   },
   transfers: ({ entries }) => [entries],
 };
@@ -57,8 +51,7 @@ export const fingerprintTask: Task<Input, { entries: Uint8Array; tally: Tally }>
 /** Returns what there is to warn of. */
 async function addSide(sorter: Sorter, survey: Survey, side: number): Promise<string[]> {
   const { snapshot } = survey;
-  const countSpecial = countsSpecial(snapshot);
-  const work = (batch: Batch) => snapshot.context.workers.run(fingerprintTask, { batch, side, countSpecial });
+  const work = (batch: Batch) => snapshot.context.workers.run(fingerprintTask, { batch, side });
   let tally = emptyTally();
   for await (const result of scan(survey, `hashing ${'AB'[side]}`, work)) {
     sorter.add(result.entries);

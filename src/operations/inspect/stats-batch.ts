@@ -13,7 +13,7 @@ export const OWNER_ROW = { accounts: KEY_SIZE, dataBytes: 40, lowLamports: 48, h
 /** Class 0 is no data, and class n is below 2^n bytes and not below half of that. */
 export const SIZE_CLASSES = 33;
 
-export const RECORD_KINDS = ['live', 'superseded', 'oldTombstones', 'newTombstones'] as const;
+export const RECORD_KINDS = ['live', 'superseded', 'droppedTombstones', 'keptTombstones'] as const;
 
 export interface BatchStats {
   owners: Uint8Array;
@@ -54,9 +54,12 @@ function countSizes({ view }: RecordList, live: Uint32Array): Float64Array {
   return sums;
 }
 
-function countRecords({ view, count, offsets, segments, segmentOf, fates }: RecordList, slot: bigint): Float64Array {
+function countRecords(
+  { view, count, offsets, segments, segmentOf, fates }: RecordList,
+  keptSlot?: bigint,
+): Float64Array {
   const tombstoneKinds = segments.map((each) =>
-    RECORD_KINDS.indexOf(each.slot === slot ? 'newTombstones' : 'oldTombstones'),
+    RECORD_KINDS.indexOf(each.slot === keptSlot ? 'keptTombstones' : 'droppedTombstones'),
   );
   const [live, superseded] = [RECORD_KINDS.indexOf('live'), RECORD_KINDS.indexOf('superseded')];
   const sums = new Float64Array(2 * RECORD_KINDS.length);
@@ -70,17 +73,17 @@ function countRecords({ view, count, offsets, segments, segmentOf, fates }: Reco
   return sums;
 }
 
-export const statsTask: Task<{ batch: Batch; slot: bigint; countSpecial: boolean }, BatchStats> = {
+export const statsTask: Task<{ batch: Batch; keptSlot?: bigint }, BatchStats> = {
   module: import.meta.url,
   name: 'statsTask',
-  run({ batch, slot, countSpecial }) {
+  run({ batch, keptSlot }) {
     const list = listRecords(batch);
     const live = liveOffsets(list);
     return {
       owners: ownerRows(list, live),
       sizes: countSizes(list, live),
-      records: countRecords(list, slot),
-      tally: tallyRecords(list.view, live, countSpecial),
+      records: countRecords(list, keptSlot),
+      tally: tallyRecords(list.view, live),
     };
   },
   transfers: ({ owners }) => [owners],

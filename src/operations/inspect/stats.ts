@@ -1,3 +1,4 @@
+import { hashSchemeOf } from '../../bank/dialect.js';
 import { toBase58 } from '../../binary/base58.js';
 import { compareWords, copyOf, viewOf } from '../../binary/bytes.js';
 import { KEY_SIZE } from '../../records/layout.js';
@@ -7,7 +8,7 @@ import { scan } from '../../state/scan.js';
 import type { Snapshot } from '../../state/snapshot.js';
 import { Sorter } from '../../state/sorting/sorter.js';
 import { structureWarnings, survey } from '../../state/survey.js';
-import { capitalizationWarnings, countsSpecial } from '../accounts/unverified.js';
+import { capitalizationWarnings } from '../accounts/unverified.js';
 import type { Stats } from './schema.js';
 import { OWNER_ROW, RECORD_KINDS, SIZE_CLASSES, statsTask } from './stats-batch.js';
 
@@ -70,13 +71,12 @@ function histogramOf(sizes: Float64Array): Stats['dataSizes'] {
 }
 
 function recordsOf(sums: Float64Array): Pick<Stats, 'records' | 'compactSavesBytes'> {
-  const [live, superseded, old, latest] = RECORD_KINDS.map((_, kind) => ({
+  const [live, superseded, dropped, kept] = RECORD_KINDS.map((_, kind) => ({
     count: sums[2 * kind],
     bytes: sums[2 * kind + 1],
   }));
-  const tombstones = { count: old.count + latest.count, bytes: old.bytes + latest.bytes };
-  // The tombstones of the snapshot's own slot are part of its bank hash.
-  return { records: { live, superseded, tombstones }, compactSavesBytes: superseded.bytes + old.bytes };
+  const tombstones = { count: dropped.count + kept.count, bytes: dropped.bytes + kept.bytes };
+  return { records: { live, superseded, tombstones }, compactSavesBytes: superseded.bytes + dropped.bytes };
 }
 
 function addTo(totals: Float64Array, values: Float64Array): void {
@@ -87,11 +87,12 @@ function addTo(totals: Float64Array, values: Float64Array): void {
 export async function gatherStats(snapshot: Snapshot, top = 10): Promise<Stats> {
   const { context, manifest } = snapshot;
   const surveyed = await survey(snapshot);
-  const plan = { slot: manifest.bank.slot, countSpecial: countsSpecial(snapshot) };
+  // A delta hash counts the tombstones of the snapshot's own slot, so compacting keeps them.
+  const keptSlot = hashSchemeOf(manifest).delta ? manifest.bank.slot : undefined;
   const owners = new Sorter(context, OWNER_ROW.size);
   const [sizes, records] = [new Float64Array(2 * SIZE_CLASSES), new Float64Array(2 * RECORD_KINDS.length)];
   let tally = emptyTally();
-  const work = (batch: Batch) => context.workers.run(statsTask, { batch, ...plan });
+  const work = (batch: Batch) => context.workers.run(statsTask, { batch, keptSlot });
   for await (const stats of scan(surveyed, 'counting', work)) {
     owners.add(stats.owners);
     addTo(sizes, stats.sizes);

@@ -17,11 +17,8 @@ const GROUP_SIZE = 24 * 2 ** 20;
 const GROUP_PLAIN_SIZE = 128 * 2 ** 20;
 
 const TEXT = { type: 'BYTE_ARRAY', converted_type: 'UTF8', logical_type: { type: 'STRING' } } as const;
-const U64 = {
-  type: 'INT64',
-  converted_type: 'UINT_64',
-  logical_type: { type: 'INTEGER', bitWidth: 64, isSigned: false },
-} as const;
+/** With no logical type: hyparquet-writer encodes its width as the wrong Thrift type, and DuckDB then refuses the file. */
+const U64 = { type: 'INT64', converted_type: 'UINT_64' } as const;
 
 const TYPES = {
   pubkey: TEXT,

@@ -1,0 +1,41 @@
+import { cpSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { openStore } from '../../dist/index.js';
+import { withContext } from '../../dist/runtime/context.js';
+import { Snapshot } from '../../dist/state/snapshot.js';
+import { encodeMarker } from '../../dist/state/store/metadata.js';
+import { writeLayers } from '../../dist/state/store/write-layer.js';
+import { survey } from '../../dist/state/survey.js';
+import { ROOT } from '../support/fixtures.js';
+import { tempDir } from '../support/run.js';
+
+/** What `restore` made of the pair in fixtures/solana/1.9-pair, in the first store format. */
+export const FROZEN_STORE = join(ROOT, 'fixtures', 'frozen', 'store-1');
+
+export function copyOfStore(store = FROZEN_STORE) {
+  const copy = tempDir();
+  cpSync(store, copy, { recursive: true });
+  return copy;
+}
+
+export async function withStore(directory, use) {
+  const store = await openStore(directory);
+  try {
+    return await use(store);
+  } finally {
+    store.close();
+  }
+}
+
+/** `restore` without its verification, which a made-up pair would fail. */
+export function storeUnverified(pair) {
+  const out = tempDir();
+  return withContext({}, async (context) => {
+    const snapshot = await Snapshot.open(context, pair);
+    const names = ['base', `incremental-${snapshot.manifest.bank.slot}`];
+    const plans = names.map((name, part) => ({ part, directory: join(out, name), liveAccounts: 0 }));
+    await writeLayers(await survey(snapshot), plans);
+    writeFileSync(join(out, 'store.msgpack'), encodeMarker());
+    return out;
+  });
+}
