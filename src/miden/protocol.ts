@@ -60,6 +60,7 @@ export interface CodeRules {
   /** Reads a block and returns the felts that its digest is the hash of. */
   readBlock(cursor: Cursor, immediates: CodeRules['immediates']): bigint[];
   procedureStorage: Wire<Procedure['storage']>;
+  leastProcedures: number;
 }
 
 export interface AccountRules {

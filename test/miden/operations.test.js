@@ -91,6 +91,25 @@ describe('miden: verify', () => {
     expect(failuresOf(encode(twice))).to.contain('asset 1 is a duplicate');
     const slots = edited('crates/0.13/used.account', ({ storage }) => ({ storage: storage.toReversed() }));
     expect(failuresOf(encode(slots))).to.contain('slot 1 is unsorted');
+    expect(verify(encode(slots)).commitment).to.equal(jsonOf('crates/0.13/expected.json').accounts.used.commitment);
+  });
+
+  it('reports procedures that the crates refuse to read', () => {
+    const withProcedures = (protocol, change) =>
+      encode(
+        edited(`crates/${protocol}/used.account`, ({ code }) => ({
+          code: { ...code, procedures: change(code.procedures) },
+        })),
+      );
+    for (const storage of [
+      { offset: 1, size: 0 },
+      { offset: 255, size: 1 },
+    ]) {
+      expect(failuresOf(withProcedures('0.11', ([first]) => [{ ...first, storage }]))).to.equal(
+        'procedures: procedure 0 has an invalid range of slots',
+      );
+    }
+    expect(failuresOf(withProcedures('0.13', ([first]) => [first]))).to.contain('at least 2 procedures');
   });
 });
 

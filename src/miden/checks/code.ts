@@ -1,6 +1,6 @@
 import { mastDigests } from '../commitments/mast.js';
 import { sameWord, wordToHex } from '../field.js';
-import type { AccountCode, MastForest } from '../model.js';
+import type { AccountCode, MastForest, Procedure } from '../model.js';
 import type { Protocol } from '../protocol.js';
 import { type Check, counted, faultsOf, verdict } from './check.js';
 
@@ -20,15 +20,24 @@ export function checkDigests(protocol: Protocol, forest: MastForest): Check {
   return verdict('code', faults, `${counted(recomputed, 'digest')} recomputed${rest}`);
 }
 
+function hasInvalidRange({ storage }: Procedure): boolean {
+  return storage !== null && (storage.size === 0 ? storage.offset !== 0 : storage.offset + storage.size > 255);
+}
+
 export function checkCode(protocol: Protocol, { forest, procedures }: AccountCode): Check[] {
   const roots = new Set(forest.roots.map((root) => wordToHex(forest.nodes[root].digest)));
-  const missing = faultsOf(
-    procedures,
-    ({ root }) => !roots.has(wordToHex(root)),
-    (index) => `procedure ${index} is not in the code forest`,
-  );
+  const least = protocol.code.leastProcedures;
+  const faults = [
+    ...faultsOf(
+      procedures,
+      ({ root }) => !roots.has(wordToHex(root)),
+      (index) => `procedure ${index} is not in the code forest`,
+    ),
+    ...faultsOf(procedures, hasInvalidRange, (index) => `procedure ${index} has an invalid range of slots`),
+    ...(procedures.length < least ? [`an account needs at least ${least} procedures`] : []),
+  ];
   return [
     checkDigests(protocol, forest),
-    verdict('procedures', missing, `${counted(procedures.length, 'procedure')}, all in the code`),
+    verdict('procedures', faults, `${counted(procedures.length, 'procedure')}, all in the code`),
   ];
 }

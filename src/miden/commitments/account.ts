@@ -1,4 +1,4 @@
-import { type Word, type WordEntry, ZERO_WORD } from '../field.js';
+import { uniqueByKey, type Word, type WordEntry, ZERO_WORD } from '../field.js';
 import type { Account, AccountCode, AccountId, Asset, Slot, SlotKey } from '../model.js';
 import type { Protocol } from '../protocol.js';
 import { rootOfEntries } from '../trees/leaf.js';
@@ -27,8 +27,14 @@ export function mapEntries({ hasher }: Protocol, entries: readonly WordEntry[]):
 
 /** What the storage commitment is the hash of. */
 export function storageElements({ storage }: Protocol, slots: readonly Slot[], values: readonly Word[]): bigint[] {
-  return slots.flatMap((slot, index) =>
-    storage.elements(slotKey(slot, index), slot.content.type === 'map' ? 1n : 0n, values[index]),
+  const rows = slots.map((slot, index) => ({
+    key: slotKey(slot, index),
+    isMap: slot.content.type === 'map',
+    value: values[index],
+  }));
+  // Upstream sorts the slots as it reads them.
+  return uniqueByKey(rows, ({ key }) => storage.rank(key)).flatMap(({ key, isMap, value }) =>
+    storage.elements(key, BigInt(isMap), value),
   );
 }
 

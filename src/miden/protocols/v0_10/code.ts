@@ -27,4 +27,5 @@ export const code: CodeRules = {
   ]),
   readBlock: (cursor, immediates) => packOperations(readOperations(cursor, immediates)),
   procedureStorage: present(struct({ offset: u8, size: u8 })),
+  leastProcedures: 1,
 };

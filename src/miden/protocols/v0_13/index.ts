@@ -12,7 +12,7 @@ import { namedStorage } from './storage.js';
 export const v0_13: Protocol = {
   ...v0_12,
   version: '0.13',
-  code: { ...v0_12.code, procedureStorage: absent<Procedure['storage']>(null) },
+  code: { ...v0_12.code, procedureStorage: absent<Procedure['storage']>(null), leastProcedures: 2 },
   storage: { ...v0_12.storage, ...namedStorage },
   note: {
     ...v0_12.note,
