@@ -1,0 +1,90 @@
+// Finds the snapshots under some paths, and the base of each incremental.
+import { existsSync } from 'node:fs';
+import { readdir, realpath, stat } from 'node:fs/promises';
+import { basename, dirname, join, relative, sep } from 'node:path';
+import { type ArchiveName, parseArchiveName } from '../../archive/names.js';
+import { openArchive } from '../../archive/open.js';
+import { SnapcodecError } from '../../errors.js';
+import { type Context, type RunOptions, withContext } from '../../runtime/context.js';
+import { roleOf } from '../../state/entry-roles.js';
+import { readHead } from '../../state/head.js';
+
+/** Without `slot`, too damaged to tell. */
+type Found = Partial<ArchiveName> & { path: string };
+
+/** A file so named is meant as a snapshot, whatever is left of its content. */
+const SNAPSHOT_NAME = /snapshot.*\.(tar(\.(zst|bz2|gz|lz4))?|tgz|tbz2?|tzst)$/i;
+const EXTRACTED = ['version', 'snapshots', 'accounts'];
+
+/** Files and extracted snapshots, each once however many links lead to it. */
+async function* walk(path: string, seen: Set<string>): AsyncGenerator<string> {
+  const real = await realpath(path);
+  if (seen.has(real)) return;
+  seen.add(real);
+  const stats = await stat(path);
+  if (stats.isFile()) yield path;
+  if (!stats.isDirectory()) return;
+  const names = (await readdir(path)).sort();
+  if (EXTRACTED.every((name) => names.includes(name)) && (await stat(join(path, 'version'))).isFile())
+    return yield path;
+  for (const name of names) {
+    // A link that leads nowhere is no matter, unless it was to be an archive.
+    if (existsSync(join(path, name)) || SNAPSHOT_NAME.test(name)) yield* walk(join(path, name), seen);
+  }
+}
+
+async function holdsSnapshotEntries(context: Context, path: string): Promise<boolean> {
+  try {
+    for await (const entry of (await openArchive(context, path, { once: true })).entries()) {
+      if (!['directory', 'macMetadata'].includes(roleOf(entry).kind)) return true;
+    }
+  } catch (thrown) {
+    const error = context.explain(thrown);
+    if (error.code === 'IO' || error.code === 'ABORTED') throw error;
+  }
+  return false;
+}
+
+/** Undefined for what is no snapshot. */
+async function identify(options: RunOptions, path: string): Promise<Found | undefined> {
+  const name = parseArchiveName(basename(path));
+  if (name) return { ...name, path };
+  return withContext(options, async (context) => {
+    const isMeant = SNAPSHOT_NAME.test(basename(path)) || (await stat(path)).isDirectory();
+    if (!isMeant && !(await holdsSnapshotEntries(context, path))) return undefined;
+    try {
+      const { bank, tail } = (await readHead(context, await openArchive(context, path, { once: true }))).manifest;
+      return { path, slot: bank.slot, baseSlot: tail.incrementalPersistence?.fullSlot };
+    } catch {
+      // Verifying it will say what is wrong.
+      return { path };
+    }
+  });
+}
+
+/** Ledgers share slot numbers, so the nearest full archive is taken, and of several that in the same compression. */
+function baseOf(incremental: Found, all: Found[]): Found | undefined {
+  const distance = ({ path, compression }: Found) =>
+    2 * relative(dirname(incremental.path), dirname(path)).split(sep).filter(Boolean).length +
+    Number(compression !== incremental.compression);
+  return all
+    .filter(({ slot, baseSlot }) => baseSlot === undefined && slot === incremental.baseSlot)
+    .sort((a, b) => distance(a) - distance(b))[0];
+}
+
+/** Each archive once as the newest of a snapshot: alone, or behind its base. An orphan stays alone, and so fails. */
+export async function findSnapshots(paths: readonly string[], options: RunOptions): Promise<string[][]> {
+  const all: Found[] = [];
+  const seen = new Set<string>();
+  for (const root of paths) {
+    for await (const path of walk(root, seen)) {
+      const found = await identify(options, path);
+      if (found) all.push(found);
+    }
+  }
+  if (all.length === 0) throw new SnapcodecError('USAGE', `found no snapshot archive in ${paths.join(', ')}`);
+  return all.map((found) => {
+    const base = found.baseSlot === undefined ? undefined : baseOf(found, all);
+    return base ? [base.path, found.path] : [found.path];
+  });
+}

@@ -1,0 +1,116 @@
+// Writes a snapshot in another version or compression, reads that back, and holds it against the original.
+import { join } from 'node:path';
+import type { PackOptions } from '../../archive/write.js';
+import type { SnapshotCodec } from '../../codecs/codec.js';
+import type { Manifest } from '../../codecs/wire/manifest.js';
+import { type Context, type RunOptions, withContext } from '../../runtime/context.js';
+import { writeSynced } from '../../runtime/output.js';
+import { type Part, Snapshot } from '../../state/snapshot.js';
+import { Details } from '../diff/details.js';
+import { fieldChanges } from '../diff/fields.js';
+import { markDifferences } from '../diff/fingerprints.js';
+import type { AccountChange } from '../diff/schema.js';
+import { Draft } from '../migrate/draft.js';
+import { finish } from '../migrate/finish.js';
+import { archiveBytes, fileNameOf, type PlannedArchive } from '../rewrite/archive.js';
+import { fail, pass, skip } from '../verify/check.js';
+import { type Evidence, examine } from '../verify/evidence.js';
+import type { Outcome } from './outcome.js';
+import { sameAccountFiles, sameManifest, sameStatusCache } from './same-bytes.js';
+
+/** A verified snapshot. For a pair, the evidence of the full archive alone comes first. */
+export type Original = readonly Evidence[];
+
+async function plan(original: Original, codec: SnapshotCodec, packing: PackOptions): Promise<PlannedArchive[]> {
+  const archives: PlannedArchive[] = [];
+  for (const evidence of original) {
+    const draft = new Draft(evidence, undefined, undefined);
+    const { archive } = await finish(draft, { codec, packing, compact: false }, archives[0]?.manifest);
+    // Sealing may mend a manifest, and what is on trial is whether a codec keeps it as it is.
+    const { manifest } = evidence.snapshot;
+    const accountsDb = { ...manifest.accountsDb, storages: archive.manifest.accountsDb.storages };
+    archives.push({ ...archive, manifest: { ...manifest, accountsDb } });
+  }
+  return archives;
+}
+
+/** The status cache, and the layout that a comparison of manifests passes over, go under names that it does look at. */
+function comparable({ codec, manifest, statusCache }: Part, { accountsDb }: Manifest = manifest) {
+  const storages = Array.from(accountsDb.storages, ({ key, value }) => ({
+    key,
+    value: Array.from(value, ({ id, length }) => ({ id, length })),
+  }));
+  const whole = { ...manifest, statusCache, layout: { storages, writeVersion: manifest.accountsDb.writeVersion } };
+  return { codec, manifest: whole };
+}
+
+/** The list of storages is held against the one that was written, which a conversion may have had to change. */
+function compareHeads(original: Part, written: PlannedArchive, copy: Part): Outcome | undefined {
+  const [first] = fieldChanges(comparable(original, written.manifest), comparable(copy));
+  if (!first) return undefined;
+  const path = first.path.replace(/^layout/, 'accountsDb');
+  const values = 'a' in first && 'b' in first ? ` from ${first.a} to ${first.b}` : '';
+  const what = { added: 'was added', removed: 'was lost', changed: `changed${values}` }[first.change];
+  return { ...fail(`${path} ${what}`), path };
+}
+
+function accountFailure({ pubkey, change, fields, ranges, a, b }: AccountChange): Outcome {
+  const [path] = fields ?? [];
+  if (!path || !a || !b) return { ...fail(`account ${pubkey} was ${change === 'added' ? 'added' : 'lost'}`), pubkey };
+  if (path !== 'data')
+    return { ...fail(`account ${pubkey}: ${path} changed from ${a[path]} to ${b[path]}`), pubkey, path };
+  const offset = ranges?.[0].start;
+  return { ...fail(`account ${pubkey}: data differs at byte ${offset}`), pubkey, path, offset };
+}
+
+async function compareAccounts(original: Evidence, copy: Evidence): Promise<Outcome | undefined> {
+  const { marks } = await markDifferences([original.survey, copy.survey]);
+  const details = new Details(copy.snapshot.context);
+  for (const [side, ofSide] of marks.entries()) await details.fetch(ofSide, side);
+  for await (const [first] of details.changes()) return accountFailure(first);
+  return undefined;
+}
+
+/** With equal manifests, the same checks passing means that the same hashes were recomputed. */
+function compareChecks(original: Evidence, copy: Evidence): Outcome | undefined {
+  const passed = new Set(original.checks.filter(({ status }) => status === 'pass').map(({ name }) => name));
+  const lost = copy.checks.find(({ name, status }) => status === 'fail' || (status === 'skipped' && passed.has(name)));
+  return lost && fail(`the copy does not pass the check ${lost.name}: ${lost.detail}`);
+}
+
+/** A version that no archive at hand has is held to its own bytes here. */
+async function compareBytes(context: Context, part: Part): Promise<Outcome | undefined> {
+  return [sameManifest(part), sameStatusCache(part), await sameAccountFiles(context, part)].find(
+    ({ status }) => status === 'fail',
+  );
+}
+
+async function compare(original: Evidence, written: PlannedArchive[], copy: Snapshot): Promise<Outcome | undefined> {
+  for (const [index, part] of original.snapshot.parts.entries()) {
+    const difference = compareHeads(part, written[index], copy.parts[index]);
+    if (difference) return difference;
+  }
+  const evidence = await examine(copy);
+  const difference = (await compareAccounts(original, evidence)) ?? compareChecks(original, evidence);
+  const isConverted = copy.newest.codec !== original.snapshot.newest.codec;
+  return difference ?? (isConverted ? compareBytes(copy.context, copy.newest) : undefined);
+}
+
+export async function roundTrip(
+  original: Original,
+  codec: SnapshotCodec,
+  packing: PackOptions,
+  options: RunOptions,
+): Promise<Outcome> {
+  const whole = original[original.length - 1];
+  const tooMuch = new Set(whole.snapshot.parts.flatMap(({ manifest }) => codec.cannotHold?.(manifest) ?? []));
+  if (tooMuch.size > 0) return skip(`version ${codec.version} cannot hold ${[...tooMuch].join(', ')}`);
+  const archives = await plan(original, codec, packing);
+  // A context of its own, so that only one copy is on disk at a time.
+  return withContext(options, async (context) => {
+    const paths = archives.map((archive) => join(context.scratch.directory, fileNameOf(archive)));
+    for (const [index, archive] of archives.entries()) await writeSynced(paths[index], archiveBytes(archive));
+    const difference = await compare(whole, archives, await Snapshot.open(context, paths));
+    return difference ?? pass(`${whole.state.tally.accounts} accounts, the hashes, the manifest and the status cache`);
+  });
+}

@@ -1,0 +1,40 @@
+import type { Compression } from '../../../archive/names.js';
+import { STATUS_CACHE_PATH, VERSION_PATH } from '../../../state/entry-roles.js';
+import type { SmallArchive, SmallEntry } from '../../build/archive.js';
+import type { History } from '../../build/ledger.js';
+import type { Accounts, Plot } from './history.js';
+
+/**
+ * One folder of the suite: a history, the release whose dialect it is in, and changes on the way to the files. The changes
+ * are made, in the order of their fields here, to the newest archive.
+ */
+export interface Case extends Plot, Pick<History, 'hardForks'> {
+  name: string;
+  description: string;
+  release: string;
+  /** Default for both: what the release reads. */
+  version?: string;
+  compression?: Compression;
+  slot?: bigint;
+  /** What makes it invalid, if it is. */
+  fault?: string;
+  /** After the hashes have been computed. */
+  archive?(archive: SmallArchive, accounts: Accounts): void;
+  entries?(entries: SmallEntry[]): SmallEntry[];
+  /** `pack` compresses a part of the tar. */
+  file?(tar: Uint8Array, pack: (part: Uint8Array) => Promise<Uint8Array>): Promise<Uint8Array>;
+  fileName?(name: string): string;
+  /** Leaves out the full archive of a pair. */
+  withoutBase?: boolean;
+}
+
+export const isStorage = ({ path }: SmallEntry): boolean => path.startsWith('accounts/');
+export const isManifest = ({ path }: SmallEntry): boolean => /^snapshots\/\d+\/\d+$/.test(path);
+export const isVersion = ({ path }: SmallEntry): boolean => path === VERSION_PATH;
+export const isStatusCache = ({ path }: SmallEntry): boolean => path === STATUS_CACHE_PATH;
+
+/** Changes the bytes of the entries that pass `test`. */
+export function changing(test: (entry: SmallEntry) => boolean, change: (bytes: Uint8Array) => Uint8Array) {
+  return (entries: SmallEntry[]): SmallEntry[] =>
+    entries.map((entry) => (entry.bytes && test(entry) ? { ...entry, bytes: change(entry.bytes) } : entry));
+}

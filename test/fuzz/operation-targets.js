@@ -1,0 +1,110 @@
+// Whole operations on archives of which one file was changed and packed again, so that no container stops the change.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { accounts, inspect, migrate, SnapcodecError, verify } from '../../dist/index.js';
+import { fixture } from '../support/fixtures.js';
+import { tempDir } from '../support/run.js';
+import { outcomeOf } from './inputs.js';
+import { mutateBytes } from './mutate.js';
+import { mutateManifest, OPTIONS, PARTS, pack, streamOf, unpacked } from './seeds.js';
+
+const RELEASES = ['1.1', '1.2', '1.4', '1.9', '1.14', '1.18', '2.2', '3.0', '4.4', 'firedancer'];
+const VERSIONS = ['1.1.0', '1.2.0', 'hot-v1'];
+const SNAPSHOTS = [
+  { folder: '1.1-plain' },
+  { folder: '1.9-pair' },
+  { folder: '1.18-hard-fork' },
+  { folder: '4.4-hard-fork' },
+  { folder: '1.2-plain', to: 'hot-v1', parts: ['storage'] },
+];
+
+/** The files of a fixture's newest archive, and the tar of its base if it has one. */
+async function load({ folder, to }) {
+  const { paths, genesis } = fixture(folder, -1);
+  const archives = to ? (await migrate(paths, { ...OPTIONS, to, checksum: false, out: tempDir() })).files : paths;
+  const base = await Promise.all(archives.slice(0, -1).map(async (path) => pack((await unpacked(path)).files)));
+  return { ...(await unpacked(archives.at(-1))), base, genesis };
+}
+
+/** The bytes choose the options, so that a saved input replays alike. Ends with the outcome of `verify`. */
+async function operate(tars, genesis, bytes) {
+  const choice = bytes.reduce((sum, byte) => sum + byte, 0);
+  const choose = (items, step = 1) => items[Math.floor(choice / step) % items.length];
+  const input = () => tars.map(streamOf);
+  const dryRun = { ...OPTIONS, dryRun: true, compact: choose([true, false], 7) };
+  const operations = [
+    () => inspect(input(), { ...OPTIONS, stats: choose([true, false], 3) }),
+    () => verify(input(), { ...OPTIONS, genesis, for: choose(RELEASES) }),
+    () => migrate(input(), { ...dryRun, to: choose(VERSIONS), keepIncremental: choose([true, false], 5) }),
+    () => migrate(input(), { ...dryRun, genesis, for: choose(RELEASES, 11), rehash: true, convertVotes: true }),
+    async () => {
+      for await (const _ of accounts(input(), OPTIONS));
+    },
+  ];
+  for (const operation of operations) await outcomeOf(operation);
+  const { error } = await verify(input(), OPTIONS);
+  if (error) throw new SnapcodecError(error.code, error.reason);
+}
+
+/** A manifest goes under the slot that it states. */
+function pathFor(file, codec, bytes) {
+  try {
+    if (PARTS.manifest.test(file.path)) return file.path.replace(/\d+/g, codec.decodeManifest(bytes).bank.slot);
+  } catch {
+    // The operations will meet the same fault.
+  }
+  return file.path;
+}
+
+/** An input is one byte that says which file of that kind it replaces, and then the file. */
+function partTarget(name, part, loaded) {
+  return {
+    name: `operations ${name} ${part}`,
+    seeds: async () => (await loaded()).of(part).map(({ bytes }, index) => Buffer.concat([Buffer.of(index), bytes])),
+    async mutate(seed, random) {
+      const [{ codec }, bytes] = [await loaded(), seed.subarray(1)];
+      const changed = part === 'manifest' ? mutateManifest(codec, bytes, random) : mutateBytes(bytes, random);
+      return Buffer.concat([seed.subarray(0, 1), changed]);
+    },
+    async run(input) {
+      const { codec, files, of, base, genesis } = await loaded();
+      const [old, bytes] = [of(part)[input[0]], input.subarray(1)];
+      const tar = await pack(files.map((file) => (file === old ? { path: pathFor(old, codec, bytes), bytes } : file)));
+      await operate([...base, tar], genesis, bytes);
+    },
+  };
+}
+
+function genesisTarget(folder, loaded) {
+  let file;
+  return {
+    name: `operations ${folder} genesis`,
+    seeds: () => [readFileSync(fixture(folder).genesis)],
+    // The settings follow the accounts, and are all that an operation looks at.
+    mutate: (seed, random) => Buffer.concat([seed.subarray(0, -180), mutateBytes(seed.subarray(-180), random)]),
+    async run(bytes) {
+      file ??= join(tempDir(), 'genesis.bin');
+      writeFileSync(file, bytes);
+      await operate([await pack((await loaded()).files)], file, bytes);
+    },
+  };
+}
+
+function lazily(snapshot) {
+  let loading;
+  return () => {
+    loading ??= load(snapshot);
+    return loading;
+  };
+}
+
+/** These are the slowest, and reach the most code. */
+export const share = 4;
+
+export const targets = [
+  ...SNAPSHOTS.flatMap(({ folder, to, parts = Object.keys(PARTS) }) => {
+    const loaded = lazily({ folder, to });
+    return parts.map((part) => partTarget(to ?? folder, part, loaded));
+  }),
+  genesisTarget('1.1-plain', lazily({ folder: '1.1-plain' })),
+];
