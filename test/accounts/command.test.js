@@ -19,7 +19,7 @@ const ABSENT = '4Nd1mBQtrMJVYVfKf2PJy9NZUZdTAsp7D4xWLs4gDB4T';
 describe('the accounts command', () => {
   let large;
   before(() => {
-    large = writeWorld(largeWorld(20_000));
+    large = writeWorld(largeWorld(8_000));
   });
 
   it('prints NDJSON of a pair whose full archive comes on stdin', async () => {

@@ -69,6 +69,9 @@ describe('a key file', () => {
     'a table': `My accounts\n\nowner;Note;Pubkey\n${OTHER};"a; b";${A}\n${OTHER};;${B}\n;;\n`,
     'a table with spaces': `owner pubkey\n${OTHER} ${A}\n${OTHER}  ${B}\n`,
     'a table without a header': `clock\t${A}\t5\nrent\t${B}\t6\n`,
+    'a cell of two lines': `pubkey,note\n${A},"sent to\n${OTHER}"\n${B},\n`,
+    'numbered rows, and a # in a cell': `#,name,pubkey\n#1,lot # 5,${A}\n#2,,${B}\n`,
+    'a pasted code block': `\`\`\`json\n// keys\n["${A}", "${B}"]\n\`\`\`\n`,
     'one line': `${A}, ${B}`,
     'a JSON array': JSON.stringify([A, B], null, 2),
     'JSON objects': JSON.stringify([A, B].map((address) => ({ owner: OTHER, address }))),
@@ -84,6 +87,7 @@ describe('a key file', () => {
     'two columns of keys': [`${A},${OTHER}\n${B},${OTHER}\n`, 'line 1'],
     'a bad item': [`[\n"${A}",\n"nope"\n]`, 'line 3'],
     'bad JSON': [`[\n"${A}"\n"${B}"\n]`, 'line 3'],
+    'an open quote, which would swallow a row': [`pubkey,note\n${A},"5 inch\n${B},\n`, 'line 2'],
     'no key': ['pubkey\n', 'no pubkey'],
   };
   for (const [fault, [content, place]] of Object.entries(FAULTS)) {

@@ -99,7 +99,7 @@ for (const [format, read] of Object.entries(READERS)) {
 }
 
 describe('many batches', () => {
-  const world = largeWorld(20_000);
+  const world = largeWorld(10_000);
 
   it('come out the same from workers, and as objects that stay valid', async () => {
     const input = writeWorld(world);

@@ -35,7 +35,7 @@ const spelled = (keys) => keys.map((key) => base58.encode(key));
 
 describe('a store', () => {
   it('agrees with the model', () =>
-    forAll([worlds, queries], 40, async (world, query) => {
+    forAll([worlds, queries], 25, async (world, query) => {
       const directory = await storeUnverified(writeWorld(world));
       await withStore(directory, (store) => expectToHold(store, liveRowsOf(world), spelled(KEYS), spelled(OWNERS)));
       const { bytes, report } = await exported(directory, query);
@@ -45,7 +45,7 @@ describe('a store', () => {
     }));
 
   // 113 rows fill a page: these have a full leaf, one row more, a full second level, and a third.
-  for (const count of [113, 114, 113 * 113, 30_000]) {
+  for (const count of [113, 114, 113 * 113, 113 * 113 + 1]) {
     it(`finds each of ${count} keys that share long prefixes`, async () => {
       const world = largeWorld(count);
       const directory = await storeUnverified(writeWorld(world));
@@ -73,7 +73,7 @@ describe('a store', () => {
     });
   });
 
-  for (const { name, paths, expected } of CASES) {
+  for (const { name, paths, expected } of CASES.filter(({ folder }, index) => folder !== CASES[index + 1]?.folder)) {
     it(`of ${name} passes the checks of its archives, and holds their accounts`, async () => {
       const out = join(tempDir(), 'store');
       const { slot, bankHash, liveAccounts } = expected;

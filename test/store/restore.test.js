@@ -4,7 +4,7 @@ import { copyFileSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, wr
 import { basename, dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect } from 'chai';
-import { openStore, restore, verify } from '../../dist/index.js';
+import { exportAccounts, openStore, restore, verify } from '../../dist/index.js';
 import { restoreReport } from '../../dist/operations/restore/schema.js';
 import { encodeMetadata } from '../../dist/state/store/metadata.js';
 import { largeWorld, rowOf, writeWorld } from '../accounts/model.js';
@@ -84,6 +84,11 @@ describe('restore', () => {
     expect(readdirSync(parent)).to.be.empty;
     writeFileSync(join(parent, 'mine'), '');
     await failsWith('OUTPUT_EXISTS', restore(paths, { out: parent }));
+  });
+
+  it('makes a store that an export does not write over', async () => {
+    const store = copyOfStore();
+    await failsWith('OUTPUT_EXISTS', exportAccounts(store, { out: join(store, 'base', 'records'), force: true }));
   });
 
   it('leaves nothing when it is aborted while writing', async () => {

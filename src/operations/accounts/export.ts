@@ -4,6 +4,7 @@ import { type Context, withContext } from '../../runtime/context.js';
 import { checkEmptyDirectory, checkReplaceable, publishDirectory, publishFile } from '../../runtime/output.js';
 import { BatchBuffers } from '../../state/batch-buffers.js';
 import { isDirectory, type SnapshotInput } from '../../state/input.js';
+import { filesOfStore, isStore } from '../../state/store/names.js';
 import { parseOptions } from '../options.js';
 import { type EncodedRows, encodeTask } from './encode.js';
 import { writeAccountFiles } from './formats/account-files.js';
@@ -118,7 +119,7 @@ export async function exportAccounts(input: SnapshotInput, given: ExportOptions)
     if (directory) await checkEmptyDirectory(directory);
     else if (typeof out === 'string') checkReplaceable(out, { force, inputs });
     const selection = await Selection.open(context, input, options);
-    inputs.push(...selection.files);
+    inputs.push(...selection.files, ...inputs.filter(isStore).flatMap(filesOfStore));
     const shape = { data: !options.noData, winner: options.allVersions ?? false };
     const leftOut = { voteAccounts: 0, stakeAccounts: 0 };
     const job = { options, format, shape, batches: encodeAll(selection, format, shape, leftOut) };

@@ -12,6 +12,9 @@ const SEPARATORS = ['\t', ';', ',', '|'];
 /** Too long for a word of a title or a header, so a key even if it is mistyped. */
 const KEY_LIKE = /[0-9A-Za-z]{20}/;
 
+/** Comments, and the fences of a code block that was pasted. A `#` that heads a column or numbers a row is neither. */
+const NOTES = /^[ \t]*(#(?![,;|\t]|\d+[,;|\t])|\/\/|```).*|[ \t](#|\/\/) [^"\n,;|\t]*$/gm;
+
 interface Line {
   number: number;
   text: string;
@@ -96,13 +99,23 @@ function* keysOfTable(lines: Line[]): Generator<Uint8Array> {
   }
 }
 
+/** The lines that hold anything. A quoted cell may run over several, which then count as one. */
+function linesOf(text: string): Line[] {
+  const lines: Line[] = [];
+  let isInQuotes = false;
+  for (const [index, line] of text.split('\n').entries()) {
+    if (isInQuotes) lines[lines.length - 1].text += ` ${line}`;
+    else lines.push({ number: index + 1, text: line });
+    if (line.split('"').length % 2 === 0) isInQuotes = !isInQuotes;
+  }
+  if (isInQuotes) throw badLine(lines[lines.length - 1].number, 'a quote is not closed');
+  return lines.filter((line) => /[^\s,;|"]/.test(line.text));
+}
+
 function* keysOf(content: string): Generator<Uint8Array> {
-  const text = content.replace(/\p{Cf}/gu, '');
+  const text = content.replace(/\p{Cf}/gu, '').replace(NOTES, '');
   if (/^\s*\[/.test(text)) return yield* keysOfArray(text);
-  const lines = text
-    .split('\n')
-    .map((line, index) => ({ number: index + 1, text: line.replace(/^\s*(#|\/\/).*|\s+(#|\/\/) .*/, '') }))
-    .filter((line) => /[^\s,;|"]/.test(line.text));
+  const lines = linesOf(text);
   if (!lines[0]?.text.trimStart().startsWith('{')) return yield* keysOfTable(lines);
   for (const { number, text } of lines) yield keyAt(() => number, keyOfItem(parseJson(text, number)));
 }

@@ -7,7 +7,7 @@ import { addTallies, emptyTally } from '../../state/digest/tally.js';
 import { type Filter, judgesContent } from '../../state/filter.js';
 import { type FoundRecord, scanFound } from '../../state/found-records.js';
 import { inputsOf, type SnapshotInput } from '../../state/input.js';
-import { lookUp } from '../../state/lookup.js';
+import { lookUp, type SlottedAccount } from '../../state/lookup.js';
 import { scan } from '../../state/scan.js';
 import { Snapshot } from '../../state/snapshot.js';
 import type { Layers } from '../../state/store/layers.js';
@@ -34,6 +34,10 @@ async function wantedPubkeys({ pubkeys, pubkeysFrom }: SelectionOptions): Promis
 
 function* keysIn(table = new KeyTable()): Generator<Uint8Array> {
   for (let number = 0; number < table.size; number++) yield table.key(number);
+}
+
+function* recordsOf(accounts: SlottedAccount[]): Generator<FoundRecord> {
+  for (const account of accounts) yield { record: encodeRecord(account), slot: account.slot };
 }
 
 async function openIndexes(context: Context, store: string): Promise<Layers> {
@@ -111,7 +115,7 @@ export class Selection {
     if (!areFew || this.#verify || filter.allVersions) return this.#scanAll(source, work);
     const { accounts, warnings } = await lookUp(source, pubkeys);
     this.#warnings.push(...warnings);
-    return from(accounts.map((account) => ({ record: encodeRecord(account), slot: account.slot })));
+    return from(recordsOf(accounts));
   }
 
   *#searchIndexes(layers: Layers): Generator<FoundRecord> {

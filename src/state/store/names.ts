@@ -1,5 +1,5 @@
 // What a store's directory holds. docs/store.md describes the format.
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 
 /** It is written last, and says that the directory is a store. */
@@ -27,4 +27,10 @@ type StorePath = string & { readonly isStore: true };
 
 export function isStore(path: unknown): path is StorePath {
   return typeof path === 'string' && path !== '' && path !== '-' && existsSync(join(path, MARKER_FILE));
+}
+
+export function filesOfStore(store: string): string[] {
+  const layers = readdirSync(store).filter((name) => name === BASE_LAYER || slotOfLayer(name) !== undefined);
+  const files = layers.flatMap((layer) => [METADATA_FILE, ...LAYER_FILES].map((file) => join(store, layer, file)));
+  return [join(store, MARKER_FILE), ...files];
 }
