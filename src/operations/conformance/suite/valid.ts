@@ -1,8 +1,9 @@
 // The archives that a reader must accept.
 import { concat, u64Bytes } from '../../../binary/bytes.js';
+import { Float64 } from '../../../binary/scalars.js';
 import { encodeRecord } from '../../../records/layout.js';
 import type { Feature } from '../../../releases/features.js';
-import type { SmallEntry } from '../../build/archive.js';
+import type { SmallArchive, SmallEntry } from '../../build/archive.js';
 import { exemptAccount, named } from '../../build/cluster.js';
 import { type Case, changing, isManifest, isStorage, isVersion } from './case.js';
 
@@ -152,5 +153,31 @@ export const VALID: Case[] = [
   ...versions,
 ];
 
+/** Fields that are zero or empty in every case above, so that a codec could lose them unseen. No hash covers them. */
+function fillIdleFields({ manifest: { bank, accountsDb, tail } }: SmallArchive): void {
+  const [first, second] = [named('first'), named('second')];
+  Object.assign(bank, { collectorFees: 11n, collectedRent: 12n, feeCalculator: 13n, accountsDataLen: 14n });
+  bank.hashesPerTick = 15n;
+  bank.inflation = { ...bank.inflation, storage: Float64.of(0.1) };
+  bank.unusedAccounts = { validators: [first], archivers: [second], points: [{ key: first, value: 16n }] };
+  const stakeHistory = [{ epoch: 0n, effective: 17n, activating: 18n, deactivating: 19n }];
+  bank.stakes = { ...bank.stakes, unused: 20n, stakeHistory };
+  accountsDb.stats = {
+    numUpdatedAccounts: 21n,
+    numRemovedAccounts: 22n,
+    numLamportsStored: 23n,
+    totalDataLen: 24n,
+    numExecutableAccounts: 25n,
+  };
+  if (tail.historicalRoots)
+    Object.assign(tail, { historicalRoots: [26n], historicalRootsWithHash: [{ key: 27n, value: second }] });
+}
+
 /** All that a codec must carry. How the tar is ordered and compressed is no matter to it. */
-export const CODEC_SAMPLES: Case[] = [...dialects, ...hashes, ...incrementals, ...storages, ...tails];
+export const CODEC_SAMPLES: Case[] = [
+  ...dialects.map((each) => ({ ...each, archive: fillIdleFields })),
+  ...hashes,
+  ...incrementals,
+  ...storages,
+  ...tails,
+];

@@ -1,0 +1,137 @@
+import { copyFileSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join, relative } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { expect } from 'chai';
+import { conformance } from '../../dist/index.js';
+import { conformanceReport } from '../../dist/operations/conformance/schema.js';
+import { tarOfFiles } from '../archive/support.js';
+import { CASES, fixture } from '../support/fixtures.js';
+import { cli, failsWith, tempDir } from '../support/run.js';
+import { checksOf } from './support.js';
+
+const QUICK = { versions: [], compressions: [], threads: 1 };
+const [PLAIN] = fixture('1.1-plain').paths;
+
+/** Each value is the path of a file to copy, or bytes. */
+function folderWith(files) {
+  const folder = tempDir();
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    if (typeof content === 'string') copyFileSync(content, join(folder, name));
+    else writeFileSync(join(folder, name), content);
+  }
+  return folder;
+}
+
+describe('conformance of archives', () => {
+  it('passes a pair whose manifest a migration would mend, and leaves no scratch file', async () => {
+    const scratch = tempDir();
+    const { paths } = CASES.find(({ folder, paths }) => folder === '1.18-eah-stop' && paths.length === 2);
+    const report = await conformance(paths, { compressions: ['lz4'], threads: 1, scratch });
+    expect(checksOf(report, 'fail')).to.deep.equal([]);
+    expect(checksOf(report, 'skipped').map(({ name }) => name)).to.deep.equal(['version:1.1.0', 'version:1.1.0']);
+    expect(report.counts).to.deep.equal({ passed: 14, failed: 0, skipped: 2 });
+    expect(readdirSync(scratch)).to.deep.equal([]);
+  });
+
+  it('searches folders, pairs each incremental with the nearest base, and passes over all else', async () => {
+    const [full, incremental] = fixture('1.18-incremental', 1).paths;
+    const [otherFull] = fixture('1.18-incremental-whole-hash').paths;
+    const folder = folderWith({
+      [`a/${basename(otherFull)}`]: otherFull,
+      [`b/remote/${basename(full)}`]: full,
+      [`b/${basename(incremental)}`]: incremental,
+      'b/genesis.bin': fixture('1.1-plain').genesis,
+      'b/genesis.tar.gz': gzipSync(tarOfFiles({ 'genesis.bin': 'x' })),
+      'b/snapshot-notes.txt': Buffer.from('text'),
+      'b/log.gz': gzipSync('no tar'),
+      'b/sources.tar': tarOfFiles({ README: 'x' }),
+      'c/renamed': PLAIN,
+    });
+    symlinkSync(folder, join(folder, 'c/loop'));
+    symlinkSync('nowhere', join(folder, 'c/dangling'));
+    const { ok, results } = await conformance([folder, join(folder, 'b/genesis.bin')], QUICK);
+    expect(results.map(({ files }) => files.map((file) => dirname(relative(folder, file))))).to.deep.equal([
+      ['a'],
+      ['b/remote', 'b'],
+      ['b/remote'],
+      ['c'],
+    ]);
+    expect(ok).to.equal(true);
+  });
+
+  it('fails damaged snapshots and an incremental without its base, and goes on', async () => {
+    const bytes = readFileSync(PLAIN);
+    const orphan = fixture('4.4-hard-fork', 1).paths[1];
+    const folder = folderWith({
+      [`1/${basename(PLAIN)}`]: Buffer.from('<html>'),
+      '2/snapshot.tar.bz2': bytes.subarray(0, 1000),
+      '3/backup': tarOfFiles({ version: '1.2.0' }),
+      [`4/${basename(orphan)}`]: orphan,
+      [`5/${basename(PLAIN).replace('-3-', '-4-')}`]: bytes,
+      '6/sound': bytes,
+    });
+    const report = await conformance(folder, QUICK);
+    const reasons = [/HTML/, /truncated/, /lacks an entry/, /full archive of slot 9/, /check name failed/];
+    const failures = checksOf(report, 'fail');
+    expect(failures.map(({ name }) => name)).to.deep.equal(reasons.map(() => 'verify'));
+    for (const [index, reason] of reasons.entries()) expect(failures[index].detail).to.match(reason);
+    expect(report).to.deep.include({ ok: false, counts: { passed: 4, failed: 5, skipped: 15 } });
+  });
+
+  it('takes finding nothing for an error', async () => {
+    await failsWith('USAGE', conformance(folderWith({ 'genesis.bin': fixture('1.1-plain').genesis })));
+    await failsWith('IO', conformance(join(tempDir(), 'missing')));
+    await failsWith('USAGE', conformance([]));
+    await failsWith('USAGE', conformance(PLAIN, { versions: ['9'] }));
+  });
+
+  it('stops when it is aborted, and writes no report', async () => {
+    const [controller, out] = [new AbortController(), tempDir()];
+    const onProgress = ({ phase }) => phase === 'writing' && controller.abort();
+    await failsWith(
+      'ABORTED',
+      conformance(PLAIN, { signal: controller.signal, onProgress, junit: join(out, 'report.xml') }),
+    );
+    expect(readdirSync(out)).to.deep.equal([]);
+  });
+
+  it('replaces an earlier JUnit report, and nothing else', async () => {
+    const folder = folderWith({ 'report.xml': Buffer.from('<?xml old'), archive: PLAIN });
+    await conformance(PLAIN, { ...QUICK, junit: join(folder, 'report.xml') });
+    expect(readFileSync(join(folder, 'report.xml'), 'utf8')).to.include('tests="4" failures="0"');
+    await failsWith('OUTPUT_EXISTS', conformance(PLAIN, { ...QUICK, junit: join(folder, 'archive') }));
+  });
+});
+
+describe('snapcodec conformance', () => {
+  it('prints every row as JSON', async () => {
+    const { code, json } = await cli(['conformance', PLAIN, '--json']);
+    const { results } = conformanceReport.parse(json());
+    expect(code).to.equal(0);
+    expect(results[0].checks.map(({ name, status }) => `${status} ${name}`)).to.deep.equal(
+      [
+        ['verify', 'bytes:manifest', 'bytes:status-cache', 'bytes:account-files'],
+        ['1.1.0', '1.2.0', 'hot-v1'].map((version) => `version:${version}`),
+        ['zstd', 'bzip2', 'gzip', 'lz4', 'none'].map((compression) => `compression:${compression}`),
+      ]
+        .flat()
+        .map((name) => `pass ${name}`),
+    );
+  });
+
+  it('exits with 1, and keeps hostile text inert in the matrix and in JUnit', async () => {
+    const folder = folderWith({ 'snapshot<a&"b">\x1b[2J.tar': tarOfFiles({ version: '1.2.0', ']]></x>\x07': '' }) });
+    const junit = join(tempDir(), 'report.xml');
+    const { code, stdout } = await cli(['conformance', folder, '--junit', junit]);
+    const report = readFileSync(junit, 'utf8');
+    expect(code).to.equal(1);
+    expect(stdout)
+      .to.match(/^verify +manifest +status-cache.*\nFAIL +skip/m)
+      .and.match(/FAILED: 0 checks passed, 1 failed, 11 skipped/);
+    expect(stdout + report).not.to.match(/[^\P{Cc}\n]/u);
+    expect(report).to.include('tests="12" failures="1" errors="0" skipped="11"').and.include('&#60;/x&#62;');
+    const outsideTags = report.replace(/<\/?(\?xml|testsuites?|testcase|failure|skipped)( \w+="[^"<>]*")*[/?]?>/g, '');
+    expect(outsideTags).not.to.match(/[<>"]|&(?!#\d+;)/);
+  });
+});
