@@ -31,22 +31,26 @@ export const genesisFile = releaseStep('genesis', (draft, release) => {
 /** Features have since changed what older loaders hold against the genesis file. */
 export const timing = releaseStep('timing', (draft, { id, checksGenesis }) => {
   const { bank, genesis } = draft;
-  if (!checksGenesis) return;
+  // The first releases compare nothing, but their banks never differed from the genesis file either.
+  const demands = checksGenesis || { slotTime: true, hashesPerTick: true };
   if (!genesis) {
-    if (checksGenesis.slotTime && bank.nsPerSlot !== USUAL_TICK_NS * bank.ticksPerSlot) {
+    if (checksGenesis && demands.slotTime && bank.nsPerSlot !== USUAL_TICK_NS * bank.ticksPerSlot) {
       draft.warnings.push(
         `${id} demands the slot time of the genesis file, and this bank's is unusual; pass --genesis to be sure`,
       );
     }
     return;
   }
-  const { status, detail } = checkGenesis(draft.manifest, genesis, checksGenesis);
+  const unchangeable = checkGenesis(draft.manifest, genesis, { slotTime: false, hashesPerTick: false });
+  if (unchangeable.status === 'fail') {
+    if (checksGenesis) draft.impossible(`the genesis file is not this ledger's: ${unchangeable.detail}`);
+    return;
+  }
+  const { status, detail } = checkGenesis(draft.manifest, genesis, demands);
   if (status !== 'fail') return;
-  if (checksGenesis.slotTime) Object.assign(bank, timingOf(genesis));
-  if (checksGenesis.hashesPerTick) bank.hashesPerTick = genesis.pohConfig.hashesPerTick;
-  const after = checkGenesis(draft.manifest, genesis, checksGenesis);
-  if (after.status === 'fail') return draft.impossible(`the genesis file is not this ledger's: ${after.detail}`);
-  draft.obstacle(`against the genesis file, ${detail}`);
+  if (checksGenesis) draft.obstacle(`against the genesis file, ${detail}`);
+  if (demands.slotTime) Object.assign(bank, timingOf(genesis));
+  if (demands.hashesPerTick) bank.hashesPerTick = genesis.pohConfig.hashesPerTick;
   draft.note('altered', "set the bank's slot time and hashes per tick back to the genesis file's");
 });
 
