@@ -2,6 +2,7 @@
 import { CommanderError } from 'commander';
 import { ERROR_CODES, SnapcodecError, toSnapcodecError } from '../errors.js';
 import { interruptedExitCode } from './interrupt.js';
+import { withMidenHint } from './miden-hint.js';
 import { say, toJsonText } from './output.js';
 import { buildProgram } from './program.js';
 
@@ -35,5 +36,5 @@ try {
   const program = await buildProgram(args.slice(0, 2).includes('miden'));
   await program.parseAsync(args, { from: 'user' });
 } catch (error) {
-  if (!stdoutFailed) report(error);
+  if (!stdoutFailed) report(error instanceof SnapcodecError ? await withMidenHint(error, args[0]) : error);
 }

@@ -1,6 +1,6 @@
 import { STAKE_PROGRAM, SYSTEM_PROGRAM, UPGRADEABLE_LOADER, VOTE_PROGRAM } from '../bank/addresses.js';
 import { address } from '../binary/base58.js';
-import type { Gate } from './features.js';
+import type { Feature, Gate } from './features.js';
 
 /** A program that is part of the validator. A loaded bank is frozen, so the loader cannot add its account, and panics. */
 export interface Builtin {
@@ -9,6 +9,8 @@ export interface Builtin {
   address: Uint8Array;
   /** Default: always. */
   needed?: Gate;
+  /** The feature that made it a precompile, for which the loader no longer looks. */
+  until?: Feature;
   /** Any executable account will do. */
   isPrecompile?: boolean;
   /** It has since become an ordinary program, and this release knows that. */

@@ -6,6 +6,7 @@ export const FEATURES = {
   secp256k1ProgramEnabled: address('E3PHP7w8kB7np3CTQ1qQ2tW3KCtjRSXBQgW9vM2mWv2Y'),
   stakeProgramV3: address('Ego6nTu7WsBcZBvVqJQKp6Yku2N3mrfG8oYCfaLZkAeK'),
   ed25519ProgramEnabled: address('6ppMXNYLhVd7GcsZ5uV11wQEW7spppiMVfqQv5SXhDpX'),
+  preventCallingPrecompiles: address('4ApgRX3ud6p7LNMJmsuaAcZY5HWctGPr5obAsjB3A54d'),
   addComputeBudgetProgram: address('4d5AKtxoh93Dwm1vHXUU3iRATuMndx1c431KgT2td52r'),
   versionedTxMessageEnabled: address('3KZZ6Ks1885aGBQ45fwRcPXVBCtzUvxhUTkwKMR41Tca'),
   zkTokenSdkEnabled: address('zk1snxsc6Fh3wsGNbbHAJNHiJoYgF29mMnTSusGx5EJ'),

@@ -25,8 +25,9 @@ const BUILTINS_1_4: Builtin[] = [
   ...BUILTINS_1_5,
 ];
 const BUILTINS_1_8: Builtin[] = [
-  ...BUILTINS_1_5,
-  { ...ED25519, needed: 'ed25519ProgramEnabled' },
+  ...BUILTINS_1_1,
+  { ...SECP256K1, needed: 'secp256k1ProgramEnabled', until: 'preventCallingPrecompiles' },
+  { ...ED25519, needed: 'ed25519ProgramEnabled', until: 'preventCallingPrecompiles' },
   { ...COMPUTE_BUDGET, needed: 'addComputeBudgetProgram' },
 ];
 const BUILTINS_1_9: Builtin[] = [...BUILTINS_1_8, { ...LOOKUP_TABLE, needed: 'versionedTxMessageEnabled' }];

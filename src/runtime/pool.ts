@@ -8,6 +8,8 @@ const INLINE_BUDGET_MS = 150;
 /** A second task waits at each worker, so that it does not idle while the main thread is busy. */
 const TASKS_PER_WORKER = 2;
 
+const GRACE_MS = 1000;
+
 interface Job {
   request: TaskRequest;
   resolve(output: unknown): void;
@@ -17,6 +19,16 @@ interface Job {
 interface Thread {
   worker: Worker;
   jobs: Map<number, Job>;
+}
+
+/** A worker that is terminated while it loads a module leaks the file's handle, so it is first asked to end by itself. */
+async function stop(worker: Worker): Promise<void> {
+  if (worker.threadId < 0) return;
+  const exited = new Promise((resolve) => worker.once('exit', resolve));
+  const timer = setTimeout(() => worker.terminate(), GRACE_MS);
+  worker.postMessage(null);
+  await exited;
+  clearTimeout(timer);
 }
 
 /** Runs tasks on the calling thread until there is enough work to pay for workers, and on workers from then on. */
@@ -61,7 +73,7 @@ export class WorkerPool {
 
   async close(): Promise<void> {
     this.fail(new SnapcodecError('ABORTED', 'the operation has ended'));
-    await Promise.all(this.#threads.splice(0).map(({ worker }) => worker.terminate()));
+    await Promise.all(this.#threads.splice(0).map(({ worker }) => stop(worker)));
   }
 
   #runInline<Input, Output>(task: Task<Input, Output>, input: Input): Output | Promise<Output> {

@@ -1,4 +1,4 @@
-// The entry point of a worker thread: runs the tasks that WorkerPool sends, one after another.
+// The entry point of a worker thread: runs the tasks that WorkerPool sends, one after another, until it sends null.
 import { parentPort } from 'node:worker_threads';
 import { type ErrorJson, toSnapcodecError } from '../errors.js';
 import type { Task, TaskRequest } from './task.js';
@@ -21,6 +21,6 @@ async function serve({ id, module, name, input }: TaskRequest): Promise<void> {
 }
 
 let previous = Promise.resolve();
-parentPort?.on('message', (request: TaskRequest) => {
-  previous = previous.then(() => serve(request));
+parentPort?.on('message', (request: TaskRequest | null) => {
+  previous = previous.then(() => (request ? serve(request) : process.exit()));
 });

@@ -3,9 +3,9 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { expect } from 'chai';
 import { flatten } from '../../dist/binary/writer.js';
-import { accounts, appendVec, getCodec, toBase58, verify } from '../../dist/index.js';
+import { accounts, appendVec, getCodec, migrate, toBase58, verify } from '../../dist/index.js';
 import { encodeRecord } from '../../dist/records/layout.js';
-import { tarOfFiles, withArchive } from '../archive/support.js';
+import { noise, tarOfFiles, withArchive } from '../archive/support.js';
 import { fixture } from './fixtures.js';
 import { tempDir } from './run.js';
 
@@ -156,4 +156,26 @@ export class Unpacked {
     writeFileSync(path, bytes);
     return path;
   }
+}
+
+let many;
+
+/** The path of a sound archive with 160,000 accounts: enough for many batches, for workers and for scratch files. */
+export function manyAccounts() {
+  many ??= (async () => {
+    const count = 160_000;
+    const keys = noise(32 * count);
+    const add = Array.from({ length: count }, (_, index) => ({
+      ...account(0),
+      pubkey: keys.subarray(32 * index, 32 * index + 32),
+    }));
+    const { files } = await migrate(fixture('4.4-hard-fork').paths, {
+      add,
+      rehash: true,
+      compression: 'none',
+      out: tempDir(),
+    });
+    return files[0];
+  })();
+  return many;
 }

@@ -19,10 +19,10 @@ function serves(account: Account | undefined, builtin: Builtin, name: Uint8Array
 
 export function addBuiltins(draft: Draft, builtins: readonly Builtin[]): void {
   for (const builtin of builtins) {
-    const { address: pubkey, needed = true } = builtin;
+    const { address: pubkey, needed = true, until = false } = builtin;
     const data = new TextEncoder().encode(builtin.name);
     const existing = draft.accounts.get(pubkey);
-    if (!draft.holds(needed) || serves(existing, builtin, data)) continue;
+    if (!draft.holds(needed) || draft.holds(until) || serves(existing, builtin, data)) continue;
     const what = `the builtin ${builtin.name} (${toBase58(pubkey)})`;
     draft.obstacle(existing ? `another account is in the place of ${what}` : `the account of ${what} is missing`);
     draft.accounts.put({ pubkey, lamports: 1n, owner: NATIVE_LOADER, executable: true, rentEpoch: 0n, data });

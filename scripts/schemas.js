@@ -1,0 +1,33 @@
+import { z } from 'zod';
+import { MIDEN_SCHEMAS } from '../dist/miden/schemas.js';
+import { accountRow, accountsDocument } from '../dist/operations/accounts/schema.js';
+import { diffReport } from '../dist/operations/diff/schema.js';
+import { failure } from '../dist/operations/failure-schema.js';
+import { forkReport } from '../dist/operations/fork/schema.js';
+import { inspectReport } from '../dist/operations/inspect/schema.js';
+import { migrateReport } from '../dist/operations/migrate/schema.js';
+import { restoreReport } from '../dist/operations/restore/schema.js';
+import { verifyReport } from '../dist/operations/verify/schema.js';
+
+/** What each command prints under `--json`, and the other JSON that leaves the program. */
+export const SCHEMAS = {
+  inspect: inspectReport,
+  verify: verifyReport,
+  accounts: accountsDocument,
+  account: accountRow,
+  migrate: migrateReport,
+  restore: restoreReport,
+  fork: forkReport,
+  diff: diffReport,
+  failure,
+  ...MIDEN_SCHEMAS,
+};
+
+/** In the `input` mode an object may have more keys, as it will in a later release. */
+export function jsonSchemas() {
+  const convert = ([name, schema]) => [
+    name,
+    { title: `snapcodec ${name}`, ...z.toJSONSchema(schema, { io: 'input' }) },
+  ];
+  return Object.fromEntries(Object.entries(SCHEMAS).map(convert));
+}
