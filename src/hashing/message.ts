@@ -1,3 +1,4 @@
+import { copyInto } from '../binary/copy.js';
 import {
   dataLengthAt,
   EXECUTABLE,
@@ -11,7 +12,7 @@ import {
 import { type Batch, MAX_INPUT } from './kernel/batch.js';
 import { WINDOW, WINDOW_SIZE } from './kernel/layout.js';
 import { Tree } from './kernel/tree.js';
-import { copyInto, type Region, regionOf } from './region.js';
+import { type Region, regionOf } from './region.js';
 
 /** The optional fields that a hash covers. */
 export interface MessageForm {

@@ -8,7 +8,11 @@ export interface SharedKeys {
   seed: number;
   keys: Uint8Array;
   places: Int32Array;
+  sieve: Uint8Array;
 }
+
+/** Bytes of sieve for each place. */
+const SIEVE_SCALE = 8;
 
 /** Numbers 32-byte keys in order of first use, and finds them where they lie, with no string or view for each. */
 export class KeyTable {
@@ -19,6 +23,8 @@ export class KeyTable {
   #view: DataView;
   /** Open addressing: a key's number plus one, or zero. */
   #places: Int32Array;
+  /** Marks a hash of two words of each key. Most searches are for keys that are absent, and end here. */
+  #sieve: Uint8Array;
 
   constructor(shared?: SharedKeys) {
     this.size = shared?.size ?? 0;
@@ -26,6 +32,7 @@ export class KeyTable {
     this.#keys = shared?.keys ?? new Uint8Array(2 * KEY_SIZE);
     this.#view = viewOf(this.#keys);
     this.#places = shared?.places ?? new Int32Array(8);
+    this.#sieve = shared?.sieve ?? new Uint8Array(8 * SIEVE_SCALE);
   }
 
   static of(keys: Iterable<Uint8Array>): KeyTable {
@@ -36,7 +43,7 @@ export class KeyTable {
 
   /** The number of the key at `at`, or -1. */
   find(view: DataView, at: number): number {
-    return this.#places[this.#place(view, at)] - 1;
+    return this.#sieve[this.#mesh(view, at)] ? this.#places[this.#place(view, at)] - 1 : -1;
   }
 
   has(key: Uint8Array): boolean {
@@ -49,8 +56,8 @@ export class KeyTable {
     if (known >= 0) return known;
     if (this.size * KEY_SIZE === this.#keys.length) this.#grow();
     copyWords(view, at, this.#view, this.size * KEY_SIZE, KEY_SIZE);
-    this.#places[this.#place(view, at)] = ++this.size;
-    return this.size - 1;
+    this.#enter(this.size);
+    return this.size++;
   }
 
   /** All the keys, in the order of their numbers. */
@@ -68,7 +75,19 @@ export class KeyTable {
     keys.set(this.bytes);
     const places = new Int32Array(sharedBytes(this.#places.byteLength).buffer);
     places.set(this.#places);
-    return { size: this.size, seed: this.#seed, keys, places };
+    const sieve = sharedBytes(this.#sieve.length);
+    sieve.set(this.#sieve);
+    return { size: this.size, seed: this.#seed, keys, places, sieve };
+  }
+
+  #mesh(view: DataView, at: number): number {
+    const mixed = Math.imul(view.getInt32(at, true) ^ view.getInt32(at + KEY_SIZE - 4, true), 0x9e3779b1);
+    return (mixed ^ (mixed >>> 16)) & (this.#sieve.length - 1);
+  }
+
+  #enter(index: number): void {
+    this.#places[this.#place(this.#view, index * KEY_SIZE)] = index + 1;
+    this.#sieve[this.#mesh(this.#view, index * KEY_SIZE)] = 1;
   }
 
   /** Where the key is, or would go. Every word counts: vanity keys share long prefixes. */
@@ -91,6 +110,7 @@ export class KeyTable {
     this.#keys = keys;
     this.#view = viewOf(keys);
     this.#places = new Int32Array(2 * this.#places.length);
-    for (let index = 0; index < this.size; index++) this.#places[this.#place(this.#view, index * KEY_SIZE)] = index + 1;
+    this.#sieve = new Uint8Array(SIEVE_SCALE * this.#places.length);
+    for (let index = 0; index < this.size; index++) this.#enter(index);
   }
 }

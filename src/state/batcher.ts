@@ -1,5 +1,5 @@
-import { copyInto } from '../archive/copy.js';
 import { align8, isZero, viewOf } from '../binary/bytes.js';
+import { copyInto } from '../binary/copy.js';
 import { checkHeader, isCleanTombstone, isEndMark, strayBytes } from '../codecs/account-file/record-rules.js';
 import { HEADER_SIZE, isTombstoneAt, recordSize } from '../records/layout.js';
 import { checkLimit, type Limits } from '../runtime/limits.js';

@@ -1,5 +1,5 @@
-import { copyInto } from '../archive/copy.js';
 import { copyOf, viewOf } from '../binary/bytes.js';
+import { copyInto } from '../binary/copy.js';
 import { type Account, type AccountInfo, borrowAccount, dataLengthAt, HEADER_SIZE } from '../records/layout.js';
 import type { Context } from '../runtime/context.js';
 import { mapOrdered } from '../runtime/ordered.js';

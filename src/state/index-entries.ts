@@ -48,13 +48,35 @@ function candidateAt(entries: DataView, at: number): Candidate {
   };
 }
 
-/** Holds a contest wherever neighbours share a pubkey. Most pubkeys have one record, and cost one comparison. */
+/** Drops most of the entries whose pubkey has no other, which are most entries, by counting hashes of the pubkeys. */
+function dropUnrivalled(entries: Uint8Array, depth: number): Uint8Array {
+  // The entries of this one pubkey have been split up, and the others may lie in the next piece.
+  if (depth > KEY_SIZE) return entries;
+  const view = viewOf(entries);
+  const hashes = new Uint32Array(entries.length / INDEX_ENTRY_SIZE);
+  const bits = Math.ceil(Math.log2(8 * hashes.length));
+  const counts = new Uint8Array(2 ** bits);
+  for (let index = 0; index < hashes.length; index++) {
+    const at = index * INDEX_ENTRY_SIZE;
+    hashes[index] = Math.imul(view.getInt32(at + 4) ^ view.getInt32(at + KEY_SIZE - 4), 0x9e3779b1) >>> (32 - bits);
+    if (counts[hashes[index]] < 2) counts[hashes[index]]++;
+  }
+  let size = 0;
+  for (let index = 0; index < hashes.length; index++) {
+    if (counts[hashes[index]] < 2) continue;
+    copyWords(view, index * INDEX_ENTRY_SIZE, view, size, INDEX_ENTRY_SIZE);
+    size += INDEX_ENTRY_SIZE;
+  }
+  return entries.subarray(0, size);
+}
+
+/** Holds a contest wherever neighbours share a pubkey. */
 function holdContests(bucket: Bucket, contest: Contest<Candidate>): void {
   const carried = viewOf(new Uint8Array(INDEX_ENTRY_SIZE));
   let previous: DataView | undefined;
   let previousAt = 0;
   let running = false;
-  for (const chunk of sortBucket(bucket)) {
+  for (const chunk of sortBucket(bucket, { thin: dropUnrivalled })) {
     const entries = viewOf(chunk);
     for (let at = 0; at < chunk.length; at += INDEX_ENTRY_SIZE) {
       if (previous && compareWords(previous, previousAt, entries, at, KEY_SIZE) === 0) {

@@ -56,7 +56,7 @@ describe('the sorter', () => {
       sorter.add(input);
       const chunks = [];
       for await (const pieces of sorter.mapBuckets(async (bucket) =>
-        Array.from(sortBucket(bucket, 60_000), (chunk) => Buffer.from(chunk)),
+        Array.from(sortBucket(bucket, { largest: 60_000 }), (chunk) => Buffer.from(chunk)),
       )) {
         chunks.push(...pieces);
       }

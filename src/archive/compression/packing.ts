@@ -1,9 +1,9 @@
 import { setImmediate } from 'node:timers/promises';
 import { sharedBytes } from '../../binary/bytes.js';
+import { copyInto } from '../../binary/copy.js';
 import type { Context } from '../../runtime/context.js';
 import { mapOrdered } from '../../runtime/ordered.js';
 import type { Task } from '../../runtime/task.js';
-import { copyInto } from '../copy.js';
 import type { Compression } from '../names.js';
 
 /** Both buffers are shared memory. A task returns how much of `output` it filled. */

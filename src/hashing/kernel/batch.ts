@@ -1,4 +1,5 @@
-import { copyInto, type Region, regionOf } from '../region.js';
+import { copyInto } from '../../binary/copy.js';
+import { type Region, regionOf } from '../region.js';
 import {
   BLOCK_SIZE,
   CHUNK_END,

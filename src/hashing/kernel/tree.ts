@@ -1,5 +1,5 @@
 import { concat, copyOf } from '../../binary/bytes.js';
-import { copyInto } from '../region.js';
+import { copyInto } from '../../binary/copy.js';
 import { type Batch, MAX_INPUT } from './batch.js';
 import { CHUNK_SIZE } from './layout.js';
 

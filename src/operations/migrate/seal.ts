@@ -97,6 +97,8 @@ function sealEah(draft: Draft, hashing: Hashing, state: StateDigest, base: Manif
       "the epoch accounts hash, which only an earlier archive of the epoch holds; the cluster's own differs",
       STEP,
     );
+  if (known && !manifest.tail.epochAccountsHash)
+    draft.note('altered', 'filled in the epoch accounts hash, which a loader needs in this slot', STEP);
   manifest.tail.epochAccountsHash = known ?? state.accountsHash;
   return true;
 }

@@ -67,13 +67,23 @@ function split(bucket: FileBucket, byte: number): { parts: Bucket[]; file: Scrat
   }
 }
 
+export interface SortOptions {
+  /**
+   * Given all the entries that begin with some `depth` bytes, moves those that are worth sorting to the front and returns
+   * that part.
+   */
+  thin?: (entries: Uint8Array, depth: number) => Uint8Array;
+  largest?: number;
+}
+
 /** A bucket's entries in order, in borrowed chunks. Use them up before anything else on this thread sorts. */
-export function* sortBucket(bucket: Bucket, largest = LARGEST_SORT): Generator<Uint8Array> {
-  if ('bytes' in bucket || bucket.size <= largest) {
+export function* sortBucket(bucket: Bucket, options: SortOptions = {}): Generator<Uint8Array> {
+  if ('bytes' in bucket || bucket.size <= (options.largest ?? LARGEST_SORT)) {
     sorted ??= new Uint8Array(LARGEST_SORT);
-    const chunk = sorted.subarray(0, bucket.size);
-    sortEntries(load(bucket), chunk, bucket.width, bucket.depth);
-    yield chunk;
+    const entries = options.thin ? options.thin(load(bucket), bucket.depth) : load(bucket);
+    const chunk = sorted.subarray(0, entries.length);
+    sortEntries(entries, chunk, bucket.width, bucket.depth);
+    if (chunk.length > 0) yield chunk;
     return;
   }
   const byte = firstDifferingByte(bucket);
@@ -83,7 +93,7 @@ export function* sortBucket(bucket: Bucket, largest = LARGEST_SORT): Generator<U
   }
   const { parts, file } = split(bucket, byte);
   try {
-    for (const part of parts) yield* sortBucket(part, largest);
+    for (const part of parts) yield* sortBucket(part, options);
   } finally {
     file?.remove();
   }

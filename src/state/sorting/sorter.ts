@@ -1,14 +1,18 @@
 import type { Context } from '../../runtime/context.js';
 import { mapOrdered } from '../../runtime/ordered.js';
-import { drain } from '../../runtime/spill.js';
+import { drain, Spill } from '../../runtime/spill.js';
 import { type Bucket, Buckets } from './buckets.js';
 import { sortTask } from './sort-bucket.js';
+
+const FEW_BYTES = 512 * 1024;
 
 /** Sorts any number of entries of one width, a multiple of 4, by their bytes, in a few megabytes. It is read once. */
 export class Sorter {
   readonly #context: Context;
   readonly #width: number;
   #buckets: Buckets | undefined;
+  /** The first entries, which need no buckets unless more come. */
+  readonly #few = new Spill();
 
   constructor(context: Context, width: number) {
     this.#context = context;
@@ -16,14 +20,21 @@ export class Sorter {
   }
 
   add(entries: Uint8Array): void {
-    if (entries.length === 0) return;
+    if (!this.#buckets && this.#few.size + entries.length <= FEW_BYTES) {
+      this.#few.append(entries);
+      return;
+    }
     this.#buckets ??= new Buckets(this.#width, 0, () => this.#context.scratch.file());
+    for (const chunk of this.#few.chunks()) this.#buckets.add(chunk);
+    this.#few.discard();
     this.#buckets.add(entries);
   }
 
-  /** Runs `work` on the entries of each first byte, several at a time, and yields the results in order. */
+  /** Runs `work` on the entries in groups that ascend and never part those of one first byte, several at a time, and yields the results in order. */
   async *mapBuckets<Result>(work: (bucket: Bucket) => Promise<Result>): AsyncGenerator<Result> {
-    const buckets = this.#buckets?.finish() ?? [];
+    const buckets =
+      this.#buckets?.finish() ??
+      Array.from(this.#few.chunks(), (bytes) => ({ width: this.#width, depth: 0, size: bytes.length, bytes }));
     const file = this.#buckets?.file;
     this.#buckets = undefined;
     let done = 0;

@@ -1,7 +1,7 @@
 import { constants, crc32, deflateRawSync } from 'node:zlib';
 import { viewOf } from '../../../binary/bytes.js';
+import { copyInto } from '../../../binary/copy.js';
 import type { Task } from '../../../runtime/task.js';
-import { copyInto } from '../../copy.js';
 import type { BlockJob, Packer } from '../packing.js';
 
 /** Deflate, with no name, no time and no system named. */

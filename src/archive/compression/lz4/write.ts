@@ -1,7 +1,7 @@
 import xxhash from 'xxhash-wasm';
 import { viewOf } from '../../../binary/bytes.js';
+import { copyInto } from '../../../binary/copy.js';
 import type { Task } from '../../../runtime/task.js';
-import { copyInto } from '../../copy.js';
 import type { BlockJob, Packer } from '../packing.js';
 import { encodeBlock } from './block.js';
 import { FLAGS, headerChecksum, STORED_BLOCK } from './frame.js';

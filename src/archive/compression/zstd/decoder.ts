@@ -1,8 +1,8 @@
 import { readFileSync, readSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { copyInto } from '../../../binary/copy.js';
 import { SnapcodecError } from '../../../errors.js';
 import type { Task } from '../../../runtime/task.js';
-import { copyInto } from '../../copy.js';
 import { damaged, truncated } from '../unpacking.js';
 
 interface Libzstd {

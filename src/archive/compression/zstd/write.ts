@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
+import { copyInto } from '../../../binary/copy.js';
 import { SnapcodecError } from '../../../errors.js';
 import type { Task } from '../../../runtime/task.js';
-import { copyInto } from '../../copy.js';
 import { type BlockJob, outputRoom, type Packer } from '../packing.js';
 
 interface Libzstd {

@@ -1,4 +1,4 @@
-import { bufferOf } from '../binary/bytes.js';
+import { bufferOf } from './bytes.js';
 
 /** Below this, the call into Node costs more than it saves. */
 const NATIVE_COPY_FROM = 512;
