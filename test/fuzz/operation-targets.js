@@ -1,7 +1,7 @@
 // Whole operations on archives of which one file was changed and packed again, so that no container stops the change.
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { accounts, inspect, migrate, SnapcodecError, verify } from '../../dist/index.js';
+import { accounts, inspect, migrate, SnapcodecError, toBase58, verify } from '../../dist/index.js';
 import { fixture } from '../support/fixtures.js';
 import { tempDir } from '../support/run.js';
 import { outcomeOf } from './inputs.js';
@@ -18,6 +18,20 @@ const SNAPSHOTS = [
   { folder: '1.2-plain', to: 'hot-v1', parts: ['storage'] },
 ];
 
+function once(make) {
+  let made;
+  return () => {
+    made ??= make();
+    return made;
+  };
+}
+
+/** The bytes choose the options, so that a saved input replays alike. */
+function chooser(bytes) {
+  const choice = bytes.reduce((sum, byte) => sum + byte, 0);
+  return (items, step = 1) => items[Math.floor(choice / step) % items.length];
+}
+
 /** The files of a fixture's newest archive, and the tar of its base if it has one. */
 async function load({ folder, to }) {
   const { paths, genesis } = fixture(folder, -1);
@@ -26,10 +40,9 @@ async function load({ folder, to }) {
   return { ...(await unpacked(archives.at(-1))), base, genesis };
 }
 
-/** The bytes choose the options, so that a saved input replays alike. Ends with the outcome of `verify`. */
+/** Ends with the outcome of `verify`. */
 async function operate(tars, genesis, bytes) {
-  const choice = bytes.reduce((sum, byte) => sum + byte, 0);
-  const choose = (items, step = 1) => items[Math.floor(choice / step) % items.length];
+  const choose = chooser(bytes);
   const input = () => tars.map(streamOf);
   const dryRun = { ...OPTIONS, dryRun: true, compact: choose([true, false], 7) };
   const operations = [
@@ -75,26 +88,54 @@ function partTarget(name, part, loaded) {
   };
 }
 
-function genesisTarget(folder, loaded) {
-  let file;
+function genesisTarget(folder) {
+  const loaded = once(() => load({ folder }));
+  const file = once(() => join(tempDir(), 'genesis.bin'));
   return {
     name: `operations ${folder} genesis`,
     seeds: () => [readFileSync(fixture(folder).genesis)],
     // The settings follow the accounts, and are all that an operation looks at.
     mutate: (seed, random) => Buffer.concat([seed.subarray(0, -180), mutateBytes(seed.subarray(-180), random)]),
     async run(bytes) {
-      file ??= join(tempDir(), 'genesis.bin');
-      writeFileSync(file, bytes);
-      await operate([await pack((await loaded()).files)], file, bytes);
+      writeFileSync(file(), bytes);
+      await operate([await pack((await loaded()).files)], file(), bytes);
     },
   };
 }
 
-function lazily(snapshot) {
-  let loading;
-  return () => {
-    loading ??= load(snapshot);
-    return loading;
+const MEANINGFUL_OWNERS = /^(Sysvar|Vote|Stake|Native|Config)/;
+
+/** Hashes stop a changed storage early. Here an account that the steps read is changed and hashed anew. */
+function editTarget(folder) {
+  const { paths } = fixture(folder, -1);
+  const loaded = once(async () => {
+    const found = [];
+    for await (const account of accounts(paths, OPTIONS))
+      if (MEANINGFUL_OWNERS.test(toBase58(account.owner))) found.push(account);
+    return found;
+  });
+  return {
+    name: `operations ${folder} edited account`,
+    seeds: async () => (await loaded()).map(({ data }, index) => Buffer.concat([Buffer.of(index), data])),
+    mutate: (seed, random) => Buffer.concat([seed.subarray(0, 1), mutateBytes(seed.subarray(1), random)]),
+    async run(input) {
+      const add = [{ ...(await loaded())[input[0]], data: input.subarray(1) }];
+      const [release, out] = [chooser(input)(RELEASES), tempDir()];
+      try {
+        const { files } = await migrate(paths, {
+          ...OPTIONS,
+          add,
+          for: release,
+          rehash: true,
+          convertVotes: true,
+          out,
+        });
+        const { error } = await verify(files[0], { ...OPTIONS, for: release }).catch((error) => ({ error }));
+        if (error) throw new Error(`migrate --for ${release} wrote what fails verify: ${error.message}`);
+      } finally {
+        rmSync(out, { recursive: true });
+      }
+    },
   };
 }
 
@@ -103,8 +144,9 @@ export const share = 4;
 
 export const targets = [
   ...SNAPSHOTS.flatMap(({ folder, to, parts = Object.keys(PARTS) }) => {
-    const loaded = lazily({ folder, to });
+    const loaded = once(() => load({ folder, to }));
     return parts.map((part) => partTarget(to ?? folder, part, loaded));
   }),
-  genesisTarget('1.1-plain', lazily({ folder: '1.1-plain' })),
+  genesisTarget('1.1-plain'),
+  ...['1.2-plain', '4.4-slot-zero'].map(editTarget),
 ];
