@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { MIDEN_SCHEMAS } from '../dist/miden/schemas.js';
 import { accountRow, accountsDocument } from '../dist/operations/accounts/schema.js';
+import { conformanceReport, generateSuiteReport, suiteCases } from '../dist/operations/conformance/schema.js';
 import { diffReport } from '../dist/operations/diff/schema.js';
 import { failure } from '../dist/operations/failure-schema.js';
 import { forkReport } from '../dist/operations/fork/schema.js';
@@ -19,6 +20,9 @@ export const SCHEMAS = {
   restore: restoreReport,
   fork: forkReport,
   diff: diffReport,
+  conformance: conformanceReport,
+  'conformance-generate': generateSuiteReport,
+  expected: suiteCases,
   failure,
   ...MIDEN_SCHEMAS,
 };

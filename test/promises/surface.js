@@ -10,7 +10,7 @@ import { jsonSchemas } from '../../scripts/schemas.js';
 import { ROOT } from '../support/fixtures.js';
 
 /** The operations whose `schema.js` declares the options that they take. */
-const OPERATIONS = ['accounts', 'diff', 'fork', 'inspect', 'migrate', 'restore', 'verify'];
+const OPERATIONS = ['accounts', 'build', 'conformance', 'diff', 'fork', 'inspect', 'migrate', 'restore', 'verify'];
 
 function* exportsOf(name, module, declarations) {
   for (const [key, value] of Object.entries(module)) {
