@@ -1,4 +1,6 @@
 // The public API. docs/library.md documents every name here, and test/promises pins them.
+
+export { toBase58 } from './binary/base58.js';
 export { Float64 } from './binary/scalars.js';
 export type { Sequence } from './binary/sequence.js';
 export type { Encoded } from './binary/writer.js';
@@ -20,16 +22,24 @@ export type { Manifest } from './codecs/wire/manifest.js';
 export type { StatusCache } from './codecs/wire/status-cache.js';
 export { type ErrorCode, SnapcodecError } from './errors.js';
 export * from './exports-conformance.js';
-export * from './exports-reading.js';
+export { exportAccounts } from './operations/accounts/export.js';
+export { accounts } from './operations/accounts/index.js';
+export type { AccountsOptions, AccountsReport, ExportOptions } from './operations/accounts/schema.js';
+export { diff } from './operations/diff/index.js';
+export type { AccountChange, DiffOptions, DiffReport, FieldChange } from './operations/diff/schema.js';
 export { fork } from './operations/fork/index.js';
 export type { ForkOptions, ForkReport } from './operations/fork/schema.js';
 export { inspect, readManifest } from './operations/inspect/index.js';
-export type { InspectOptions, InspectReport } from './operations/inspect/schema.js';
+export type { InspectOptions, InspectReport, Stats } from './operations/inspect/schema.js';
 export { migrate } from './operations/migrate/index.js';
 export type { Change, MigrateOptions, MigrateReport } from './operations/migrate/schema.js';
+export { restore } from './operations/restore/index.js';
+export type { RestoreOptions, RestoreReport } from './operations/restore/schema.js';
+export { openStore, type Pubkey, type Store } from './operations/restore/store.js';
 export { verify } from './operations/verify/index.js';
 export type { Check, VerifyOptions, VerifyReport } from './operations/verify/schema.js';
 export type { Account, AccountInfo, StoredAccount } from './records/layout.js';
 export type { Progress, RunOptions } from './runtime/context.js';
 export type { Limits } from './runtime/limits.js';
+export type { SnapshotAccount, SnapshotAccountInfo } from './state/found-records.js';
 export type { SnapshotInput } from './state/input.js';

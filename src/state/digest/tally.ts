@@ -32,7 +32,7 @@ export function isRewardsPoolAt(view: DataView, at: number): boolean {
 const SPECIAL_OWNERS = KeyTable.of([SYSVAR_OWNER, NATIVE_LOADER]);
 
 /** For the live records at `offsets`, of which there are fewer than 2^21, so that the two halves add up exactly. */
-export function tallyRecords(view: DataView, offsets: Uint32Array, countSpecial = true): Tally {
+export function tallyRecords(view: DataView, offsets: Uint32Array): Tally {
   const tally = emptyTally();
   let low = 0;
   let high = 0;
@@ -43,7 +43,7 @@ export function tallyRecords(view: DataView, offsets: Uint32Array, countSpecial 
     high += view.getUint32(at + LAMPORTS + 4, true);
     dataBytes += dataLengthAt(view, at);
     if (isRewardsPoolAt(view, at)) tally.poolLamports += view.getBigUint64(at + LAMPORTS, true);
-    const owner = countSpecial ? SPECIAL_OWNERS.find(view, at + OWNER) : -1;
+    const owner = SPECIAL_OWNERS.find(view, at + OWNER);
     if (owner < 0) continue;
     tally.nativeAccounts++;
     if (owner === 0 || view.getUint8(at + EXECUTABLE)) tally.specialAccounts++;
