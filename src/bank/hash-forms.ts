@@ -51,6 +51,17 @@ export function noteForm(seen: FormsSeen, form: FormName, slot: bigint): void {
   if (slot > seen[form].last) seen[form].last = slot;
 }
 
+/**
+ * Whether a form without the owner was seen in a slot where no release used it. Such a hash cannot be accepted: the bytes
+ * of an ordinary account can be read as those of another, with longer data and any owner.
+ */
+export function hasMisplacedForm({ sha256WithoutOwner, blake3WithoutOwner }: FormsSeen): boolean {
+  return (
+    (sha256WithoutOwner !== undefined && !followsSchedule({ sha256WithoutOwner }, FORMS_OF_1_1)) ||
+    (blake3WithoutOwner !== undefined && !followsSchedule({ blake3WithoutOwner }, FORMS_OF_1_4.devnet))
+  );
+}
+
 /** Whether every hash that was seen is the one that `schedule` would give. */
 export function followsSchedule(seen: FormsSeen, schedule: FormSchedule): boolean {
   return Object.entries(seen).every(

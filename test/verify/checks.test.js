@@ -5,7 +5,7 @@ import { toBase58, verify } from '../../dist/index.js';
 import { plain } from '../support/arbitraries.js';
 import { fixture } from '../support/fixtures.js';
 import { cli } from '../support/run.js';
-import { expectIntact, failedChecks, key, Unpacked } from '../support/snapshots.js';
+import { expectIntact, failedChecks, key, recordsOf, Unpacked } from '../support/snapshots.js';
 
 const LATTICE = '4.4-rewards';
 const MERKLE = '1.18-errors';
@@ -148,6 +148,19 @@ describe('the checks of verify', () => {
     const archive = await Unpacked.fixture('1.4-mainnet-switch');
     for (const path of archive.storages) for (const { storedHash } of archive.records(path)) storedHash.fill(0);
     await expectIntact(archive.save(), fixture('1.4-mainnet-switch').expected);
+  });
+
+  it('refuses an account that is passed off as one hashed without its owner', async () => {
+    const archive = (await Unpacked.fixture('1.9-pair')).editManifest(({ accountsDb }) =>
+      Object.assign(accountsDb, { storages: [] }),
+    );
+    const forge = (record) => {
+      const isWallet = record.lamports > 0n && record.data.length === 0 && !record.owner.some(Boolean);
+      return isWallet ? { ...record, owner: key(6), data: new Uint8Array(32) } : record;
+    };
+    const original = await Unpacked.fixture('1.9-pair');
+    for (const path of original.storages) archive.files[path] = recordsOf(original.records(path).map(forge));
+    expect(await failedChecks(archive.save())).to.have.keys('stored-hashes');
   });
 
   it('says when no hash covers the owners', async () => {

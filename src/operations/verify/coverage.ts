@@ -17,6 +17,9 @@ export function uncoveredParts({ snapshot, digest, plan }: Evidence): string[] {
     !coversRentEpoch && "the accounts' rent epochs",
     (forms.sha256WithoutOwner || forms.blake3WithoutOwner) &&
       'the owners of accounts whose hash is of a form that leaves them out',
+    forms.blake3 &&
+      forms.blake3WithoutSlot &&
+      "whether an account's data has 8 bytes more at its start: two forms of hash are mixed",
     incremental && !lattice && "the full archive, as far as the incremental's hashes go: trust its own hash separately",
     manifest.tail.unknown && 'the unknown bytes at the end of the manifest',
   ];

@@ -1,5 +1,6 @@
 import { hashSchemeOf, usesAccountHashes } from '../../bank/dialect.js';
 import { currentEpoch } from '../../bank/epochs.js';
+import { hasMisplacedForm } from '../../bank/hash-forms.js';
 import { computeBankHash, eahPhase, snapshotHashOf } from '../../bank/identity.js';
 import { toBase58 } from '../../binary/base58.js';
 import { equal, isZero } from '../../binary/bytes.js';
@@ -107,6 +108,8 @@ function checkStoredHashes({ snapshot, inventory }: Survey, { storedHashes }: Di
     return skip('the lattice hash makes no use of them');
   }
   const { wrong, firstWrong, forms } = storedHashes;
+  if (hasMisplacedForm(forms))
+    return fail('an account is hashed without its owner, in a slot where no release did that');
   if (!firstWrong) return pass(`recomputed from the data (${Object.keys(forms).join(', ')})`);
   const place = `${inventory.pathOf(firstWrong.storage)}, byte ${firstWrong.offset}`;
   const others = wrong > 1 ? `, nor do ${wrong - 1} more` : '';

@@ -1,7 +1,7 @@
-import { hashSchemeOf } from '../../bank/dialect.js';
 import { currentEpoch } from '../../bank/epochs.js';
-import { snapshotHashOf } from '../../bank/identity.js';
+import { computeBankHash, snapshotHashOf } from '../../bank/identity.js';
 import { address, toBase58 } from '../../binary/base58.js';
+import { equal } from '../../binary/bytes.js';
 import { withContext } from '../../runtime/context.js';
 import type { SnapshotInput } from '../../state/input.js';
 import { Snapshot } from '../../state/snapshot.js';
@@ -18,16 +18,15 @@ function checkExpectedHash({ snapshot, state, digest }: Evidence, expected: stri
   return compareHashes('--expect-hash', address(expected), recomputedSnapshotHash(snapshot.manifest, state, digest));
 }
 
-function checkExpectedBankHash({ snapshot, checks }: Evidence, expected: string): Verdict {
+function checkExpectedBankHash({ snapshot, state, checks }: Evidence, expected: string): Verdict {
   const stated = toBase58(snapshot.manifest.bank.hash);
   if (stated !== expected) return fail(`--expect-bank-hash has ${expected}, but the bank ${stated}`);
   const status = checks.find(({ name }) => name === 'bank-hash')?.status;
   if (status === 'fail') return fail("the bank states that hash, but the snapshot's content does not give it");
   if (status === 'skipped') return skip('the bank states that hash, but it could not be recomputed');
-  const reach = hashSchemeOf(snapshot.manifest).lattice
-    ? ''
-    : ', which vouches only for the accounts written in this slot';
-  return pass(stated + reach);
+  const { bank } = snapshot.manifest;
+  const lacksLattice = !state.lattice || equal(bank.hash, computeBankHash(bank, { deltaHash: state.deltaHash }));
+  return pass(lacksLattice ? `${stated}, which vouches only for the accounts written in this slot` : stated);
 }
 
 export function reportOf(evidence: Evidence, checks: Check[] = evidence.checks): VerifyReport {
