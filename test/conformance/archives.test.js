@@ -65,14 +65,14 @@ describe('conformance of archives', () => {
     const orphan = fixture('4.4-hard-fork', 1).paths[1];
     const folder = folderWith({
       [`1/${basename(PLAIN)}`]: Buffer.from('<html>'),
-      '2/snapshot.tar.bz2': bytes.subarray(0, 1000),
-      '3/backup': tarOfFiles({ version: '1.2.0' }),
+      '2/mainnet.tar.bz2': bytes.subarray(0, 1000),
+      '3/backup': tarOfFiles({ README: 'x', version: '1.2.0' }),
       [`4/${basename(orphan)}`]: orphan,
       [`5/${basename(PLAIN).replace('-3-', '-4-')}`]: bytes,
       '6/sound': bytes,
     });
     const report = await conformance(folder, QUICK);
-    const reasons = [/HTML/, /truncated/, /lacks an entry/, /full archive of slot 9/, /check name failed/];
+    const reasons = [/HTML/, /truncated/, /no such file/, /full archive of slot 9/, /check name failed/];
     const failures = checksOf(report, 'fail');
     expect(failures.map(({ name }) => name)).to.deep.equal(reasons.map(() => 'verify'));
     for (const [index, reason] of reasons.entries()) expect(failures[index].detail).to.match(reason);

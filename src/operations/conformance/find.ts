@@ -2,6 +2,7 @@
 import { existsSync } from 'node:fs';
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { basename, dirname, join, relative, sep } from 'node:path';
+import type { ArchiveEntry } from '../../archive/archive.js';
 import { type ArchiveName, parseArchiveName } from '../../archive/names.js';
 import { openArchive } from '../../archive/open.js';
 import { SnapcodecError } from '../../errors.js';
@@ -12,8 +13,8 @@ import { readHead } from '../../state/head.js';
 /** Without `slot`, too damaged to tell. */
 type Found = Partial<ArchiveName> & { path: string };
 
-/** A file so named is meant as a snapshot, whatever is left of its content. */
-const SNAPSHOT_NAME = /snapshot.*\.(tar(\.(zst|bz2|gz|lz4))?|tgz|tbz2?|tzst)$/i;
+const TAR_NAME = /\.(tar(\.(zst|bz2|gz|lz4))?|tgz|tbz2?|tzst)$/i;
+const ENTRIES_TO_TELL = 16;
 const EXTRACTED = ['version', 'snapshots', 'accounts'];
 
 /** Files and extracted snapshots, each once however many links lead to it. */
@@ -29,20 +30,32 @@ async function* walk(path: string, seen: Set<string>): AsyncGenerator<string> {
     return yield path;
   for (const name of names) {
     // A link that leads nowhere is no matter, unless it was to be an archive.
-    if (existsSync(join(path, name)) || SNAPSHOT_NAME.test(name)) yield* walk(join(path, name), seen);
+    if (existsSync(join(path, name)) || TAR_NAME.test(name)) yield* walk(join(path, name), seen);
   }
 }
 
-async function holdsSnapshotEntries(context: Context, path: string): Promise<boolean> {
+function isOfSnapshot(entry: ArchiveEntry): boolean {
   try {
+    return !['directory', 'macMetadata'].includes(roleOf(entry).kind);
+  } catch {
+    return false;
+  }
+}
+
+/** A tar that cannot be read far enough to tell counts as a damaged snapshot: passing over one would hide a fault. */
+async function looksLikeSnapshot(context: Context, path: string): Promise<boolean> {
+  try {
+    let left = ENTRIES_TO_TELL;
     for await (const entry of (await openArchive(context, path, { once: true })).entries()) {
-      if (!['directory', 'macMetadata'].includes(roleOf(entry).kind)) return true;
+      if (isOfSnapshot(entry)) return true;
+      if (--left === 0) break;
     }
+    return false;
   } catch (thrown) {
     const error = context.explain(thrown);
     if (error.code === 'IO' || error.code === 'ABORTED') throw error;
+    return TAR_NAME.test(path) && !basename(path).startsWith('genesis');
   }
-  return false;
 }
 
 /** Undefined for what is no snapshot. */
@@ -50,8 +63,8 @@ async function identify(options: RunOptions, path: string): Promise<Found | unde
   const name = parseArchiveName(basename(path));
   if (name) return { ...name, path };
   return withContext(options, async (context) => {
-    const isMeant = SNAPSHOT_NAME.test(basename(path)) || (await stat(path)).isDirectory();
-    if (!isMeant && !(await holdsSnapshotEntries(context, path))) return undefined;
+    const isMeant = (TAR_NAME.test(path) && basename(path).includes('snapshot')) || (await stat(path)).isDirectory();
+    if (!isMeant && !(await looksLikeSnapshot(context, path))) return undefined;
     try {
       const { bank, tail } = (await readHead(context, await openArchive(context, path, { once: true }))).manifest;
       return { path, slot: bank.slot, baseSlot: tail.incrementalPersistence?.fullSlot };
