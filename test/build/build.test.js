@@ -3,7 +3,7 @@ import { basename, join } from 'node:path';
 import { expect } from 'chai';
 import { accounts, buildSnapshot, inspect, toBase58, verify } from '../../dist/index.js';
 import { buildReport } from '../../dist/operations/build/schema.js';
-import { RELEASES } from '../../dist/releases/table.js';
+import { findRelease } from '../../dist/releases/table.js';
 import { digestOf, pick, READER_KEYS } from '../conformance/support.js';
 import { failsWith, tempDir } from '../support/run.js';
 
@@ -33,9 +33,7 @@ async function find(files, pubkey) {
 }
 
 describe('buildSnapshot', () => {
-  for (const { id, takesIncrementals } of RELEASES.filter(
-    ({ id, provedOn }) => provedOn || ['1.14', '1.17', '2.2', '3.1'].includes(id),
-  )) {
+  for (const { id, takesIncrementals } of ['1.1', '1.4', '1.17', '2.2', '4.4'].map(findRelease)) {
     it(`writes what ${id} would load`, async () => {
       const built = buildReport.parse(await build({ for: id, incremental: takesIncrementals ? LATER : undefined }));
       const report = await verify(built.files, { for: id, genesis: built.genesis });

@@ -163,9 +163,4 @@ describe('assertCodecConforms', () => {
       reason: 'version:ours failed: bank.collectedRent changed from 12 to 0',
     });
   });
-
-  it('does not pass a codec that skips everything', async () => {
-    const error = await failsWith('VERIFICATION_FAILED', assertWith({ cannotHold: () => ['bank'] }));
-    expect(error.message).to.match(/no snapshot could be tried/);
-  });
 });

@@ -6,7 +6,7 @@ import { assertCodecConforms, conformance, listCodecs, runSuite } from '../../di
 import { shellWord } from '../../dist/runtime/text.js';
 import { checksOf } from '../conformance/support.js';
 import { casesIn, FIXTURES, ROOT } from '../support/fixtures.js';
-import { CLI } from '../support/run.js';
+import { CLI, failsWith } from '../support/run.js';
 
 const CORPUS = join(ROOT, '..', 'shared', 'corpus', 'solana');
 
@@ -29,6 +29,13 @@ describe('conformance', function () {
   });
 
   for (const codec of listCodecs()) it(`passes the codec ${codec.version}`, () => assertCodecConforms(codec));
+
+  it('does not pass a codec that skips everything', async () => {
+    const codec = { ...listCodecs()[0], version: 'ours', cannotHold: () => ['bank'] };
+    expect((await failsWith('VERIFICATION_FAILED', assertCodecConforms(codec))).message).to.match(
+      /no snapshot could be tried/,
+    );
+  });
 
   it('passes snapcodec verify on a whole suite', async () => {
     const reader = `${shellWord(process.execPath)} ${shellWord(CLI)} verify --json {}`;

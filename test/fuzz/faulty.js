@@ -8,7 +8,7 @@ export const targets = [
   target('bare error', (bytes) => bytes.missing.field),
   target('internal error', () => Promise.reject(new SnapcodecError('INTERNAL', 'oops'))),
   target('stray rejection', () => new Promise(() => Promise.reject(new Error('stray')))),
-  target('endless loop', () => {
-    for (;;);
+  target('blocked thread', () => {
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
   }),
 ];

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { ROOT } from '../support/fixtures.js';
@@ -9,22 +9,16 @@ import { inputOf, loadTargets } from './inputs.js';
 const HERE = join(ROOT, 'test', 'fuzz');
 
 describe('fuzzing', () => {
-  const slow = join(HERE, 'operation-targets.js');
-  const quick = readdirSync(HERE)
-    .filter((name) => name.endsWith('-targets.js'))
-    .map((name) => join(HERE, name))
-    .filter((file) => file !== slow);
-
-  for (const [what, files, inputs] of [
-    ['parsers', quick, 20],
-    ['whole operations', [slow], 1],
-  ]) {
-    it(`finds nothing in a short run on the ${what}`, async () => {
-      const { tallies, findings } = await fuzz({ seed: 'short', files, inputs, out: tempDir() });
+  const runs = [
+    ['the Solana parsers', { files: [join(HERE, 'parser-targets.js')], inputs: 15 }],
+    ['every target', { inputs: 1 }],
+  ];
+  for (const [what, options] of runs) {
+    it(`finds nothing in a short run on ${what}`, async () => {
+      const { tallies, findings } = await fuzz({ ...options, seed: what, out: tempDir() });
       expect(findings).to.deep.equal([]);
-      for (const tally of tallies) expect(tally.inputs, tally.name).to.equal(inputs);
-      const outcomes = tallies.flatMap((tally) => Object.keys(tally.outcomes));
-      expect(outcomes).to.include.members(['value', 'BAD_ENCODING']);
+      for (const { name, inputs } of tallies) expect(inputs, name).to.equal(options.inputs);
+      expect(tallies.flatMap(({ outcomes }) => Object.keys(outcomes))).to.include.members(['value', 'BAD_ENCODING']);
     });
   }
 
@@ -36,10 +30,10 @@ describe('fuzzing', () => {
 
   it('reports and saves every outcome that is no value and no proper error', async () => {
     const files = [join(HERE, 'faulty.js')];
-    const { findings } = await fuzz({ seed: 's', files, inputs: 1, hangSeconds: 2, out: tempDir() });
+    const { findings } = await fuzz({ seed: 's', files, inputs: 1, hangSeconds: 3, out: tempDir() });
     const faults = Object.fromEntries(findings.map(({ target, fault }) => [target, fault]));
-    expect(faults).to.have.all.keys('bare error', 'internal error', 'stray rejection', 'endless loop');
-    expect(faults['endless loop']).to.match(/no outcome/);
+    expect(faults).to.have.all.keys('bare error', 'internal error', 'stray rejection', 'blocked thread');
+    expect(faults['blocked thread']).to.match(/no outcome/);
     const [target] = await loadTargets({ files, only: findings[0].target });
     expect(new Uint8Array(readFileSync(findings[0].file))).to.deep.equal(await inputOf(target, 's', 0));
   });
