@@ -67,7 +67,11 @@ describe('fork', () => {
   });
 
   it('derives the BLS key that solana-test-validator derives', () => {
-    expect(Buffer.from(blsKeyOf({ secretKey: key(1) })).toString('hex')).to.equal('BLS_VECTOR');
+    // The vote keypair of a throwaway ledger of version 4.4.0, and the key in its vote account.
+    const secretKey = Buffer.from('adb570bb9aac4389259fd045d4057f4d4c6d6970fab0ae88b2da8753d330a66f', 'hex');
+    expect(Buffer.from(blsKeyOf({ secretKey })).toString('hex')).to.equal(
+      '8d3fbc891579988a155f278365a4654a79f6503bd4d0d7dd1784b5fc0281d52bd5753c7cffc5396557b196b39233974f',
+    );
   });
 
   it("brings a subset's programs, mints and token programs along, and funds wallets", async () => {

@@ -21,7 +21,7 @@ pub fn verify(genesis: &Path, archive: &Path, advance: bool) -> Result<Value> {
     if found != named {
         return Err(format!("the file name says {:?}, the bank {:?}", named, found).into());
     }
-    check_capitalization(&bank, &genesis, 0)?;
+    check_capitalization(&bank, &genesis)?;
 
     let mut summary = summary::extend(json!({ "ok": true }), &bank);
     if advance {
@@ -31,34 +31,36 @@ pub fn verify(genesis: &Path, archive: &Path, advance: bool) -> Result<Value> {
     Ok(summary)
 }
 
-/// Validators of this age make no such check. Their total leaves out the rewards pools and one
-/// lamport of each builtin and sysvar, and takes in storage rewards that 1.1 paid to no account.
-/// The accounts may hold up to `losable` lamports less.
-fn check_capitalization(bank: &Bank, genesis: &GenesisConfig, losable: u64) -> Result<()> {
-    let (mut held, mut uncounted) = (0u128, 0);
+/// By how much the capitalization exceeds what this release would count, and how many lamports
+/// that leaves out: one of each builtin and sysvar. The rewards pools are in neither figure.
+fn surplus(bank: &Bank, genesis: &GenesisConfig) -> (i128, i128) {
+    let (mut held, mut uncounted) = (0, 0);
     for (pubkey, account) in summary::live_accounts(bank) {
         if !genesis.rewards_pools.contains_key(&pubkey) {
-            held += u128::from(account.lamports);
+            held += i128::from(account.lamports);
         }
         if native_loader::check_id(&account.owner) || sysvar::check_id(&account.owner) {
             uncounted += 1;
         }
     }
-    let stored = u128::from(bank.capitalization());
+    (i128::from(bank.capitalization()) + uncounted - held, uncounted)
+}
+
+/// Validators of this age make no such check.
+fn check_capitalization(bank: &Bank, genesis: &GenesisConfig) -> Result<()> {
+    let (surplus, uncounted) = surplus(bank, genesis);
+    // 1.1 counted storage rewards that it paid to no account.
     let has_unpaid_storage_rewards = bank.epoch() > 0 && bank.inflation().storage > 0.0;
-    let expected = held..=held + u128::from(losable);
-    let fits = expected.contains(&(stored + uncounted))
-        || (stored + uncounted > held && has_unpaid_storage_rewards)
-        // A bank that comes from a later release counts every lamport.
-        || expected.contains(&stored);
-    if !fits {
-        return Err(format!("capitalization is {}, the accounts hold {}", stored, held).into());
+    // A bank that comes from a later release counts every lamport.
+    if surplus == 0 || surplus == uncounted || (surplus > 0 && has_unpaid_storage_rewards) {
+        return Ok(());
     }
-    Ok(())
+    Err(format!("capitalization is off by {} lamports", surplus).into())
 }
 
 /// Roots the next slots, the first with a transfer, then checks the last as if it had been loaded.
 fn build_on(bank: Bank, genesis: &GenesisConfig) -> Result<()> {
+    let (before, _) = surplus(&bank, genesis);
     let mut bank = Arc::new(bank);
     // This release loses rent on its way to the validators when stake times rent overflows, or
     // when it cannot read their vote accounts. That is no fault of the archive.
@@ -76,8 +78,12 @@ fn build_on(bank: Bank, genesis: &GenesisConfig) -> Result<()> {
     if !bank.verify_snapshot_bank() {
         return Err("the hashes do not hold after advancing".into());
     }
-    check_capitalization(&bank, genesis, rent)
-        .map_err(|error| format!("after advancing, {}", error).into())
+    // Whichever rule the archive followed, the new slots follow this release's.
+    let drift = surplus(&bank, genesis).0 - before;
+    if drift < 0 || drift > i128::from(rent) {
+        return Err(format!("advancing put the capitalization off by {} lamports", drift).into());
+    }
+    Ok(())
 }
 
 /// Registers the remaining ticks, freezes the bank and makes it the root.
