@@ -193,6 +193,12 @@ describe('rewrites', () => {
       expect([grade, (await expectIntact(files, {}, { for: '4.4' })).warnings]).to.deep.equal(['D', []]);
     });
 
+    it('makes a genesis file in place of a lost one', async () => {
+      const { archives, genesis } = await migrated(fixture('1.9-pair'), { for: '1.2', newGenesis: true });
+      expect(genesis).not.to.equal(fixture('1.9-pair').genesis);
+      await expectIntact(archives, {}, { for: '1.2', genesis });
+    });
+
     it('always writes a block id for 4.4', async () => {
       const archive = (await Unpacked.fixture('4.4-hard-fork')).editManifest(({ tail }) =>
         Object.assign(tail, { blockId: null }),

@@ -13,7 +13,7 @@ export const PINS = JSON.parse(readFileSync(PINS_FILE, 'utf8'));
 
 /** Migrates, and tells the archives from the genesis file that goes with them. */
 export async function migrated({ paths, genesis }, options) {
-  const report = await migrate(paths, { rehash: true, out: tempDir(), ...options });
+  const report = await migrate(paths, { rehash: true, newGenesis: !genesis, out: tempDir(), ...options });
   const isGenesis = (file) => file.endsWith('genesis.bin');
   return {
     report,

@@ -22,7 +22,9 @@ async function runCell(source, release) {
   expect(cell.stateDigest === source.expected.stateDigest).to.equal('AC'.includes(grade));
   expect(bankHash === source.expected.bankHash).to.equal('AB'.includes(grade));
   const takesThem = source.paths.length === 1 || findRelease(release).takesIncrementals;
-  expect(takesThem && (await load(release, source.genesis, source.paths)).ok).to.equal(loadsUnchanged);
+  expect(takesThem && (await load(release, source.genesis ?? output.genesis, source.paths)).ok).to.equal(
+    loadsUnchanged,
+  );
   return { ...cell, acceptedBy: findRelease(release).provedOn };
 }
 

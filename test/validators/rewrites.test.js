@@ -24,6 +24,7 @@ const REWRITES = [
   ['1.18', '4.4-incremental', 2, { for: '1.18', keepIncremental: true }],
   ['1.18', '4.4-alpenglow', 0, { for: '1.18', compact: true }],
   ['4.4', '4.4-incremental', 2, {}],
+  ['4.4', '4.4-alpenglow', 0, { newGenesis: true }],
   ['4.4', '4.4-rewards', 1, { compact: true, compression: 'lz4' }],
   ['4.4', '4.4-incremental', 2, { compact: true, keepIncremental: true }],
   ['4.4', '4.4-incremental', 2, { ...EDITS, keepIncremental: true }],
@@ -58,7 +59,7 @@ describe('real loaders, on rewrites', () => {
       const archive = (await Unpacked.of(source.paths[0])).editManifest(({ bank }) => {
         bank.blockhashQueue.lastHashIndex += 1000n;
       });
-      const { archives } = await migrated({ paths: [archive.save()] }, { compression: 'zstd' });
+      const { archives } = await migrated({ ...source, paths: [archive.save()] }, { compression: 'zstd' });
       expect((await load(release, source.genesis, archives)).error).to.include('BlockhashNotFound');
     });
   }

@@ -62,6 +62,7 @@ export function addMigrateCommand(program: Command): void {
     .option('--rehash', 'allow a new bank hash, and changes to accounts')
     .option('--convert-votes', 'rewrite vote accounts so that the release also keeps running (needs --rehash)')
     .option('--genesis <file>', "the ledger's genesis file (default: the one beside the archive)")
+    .option('--new-genesis', 'also write a genesis file made from the bank, in place of a lost one')
     .option('--compact', 'drop superseded records and tombstones, and pack small storages')
     .option('--keep-incremental', 'write a full and an incremental archive, in place of one merged')
     .option('--compression <name>', 'zstd (default), lz4, bzip2, gzip or none', compression)

@@ -13,6 +13,7 @@ import { GENESIS_FILE, readGenesis } from '../genesis-file.js';
 import { Draft } from '../migrate/draft.js';
 import { describe, type Finished, finish } from '../migrate/finish.js';
 import { extrasFor, loaderSteps } from '../migrate/plan.js';
+import { newGenesis } from '../migrate/steps/new-genesis.js';
 import { edit, keysOf, readUserEdits, subset } from '../migrate/steps/subset.js';
 import { parseOptions } from '../options.js';
 import { archiveBytes, fileNameOf } from '../rewrite/archive.js';
@@ -29,7 +30,7 @@ import {
   towerBft,
 } from './program-steps.js';
 import { type ForkOptions, type ForkReport, forkOptions } from './schema.js';
-import { CLOCK_SYSVAR, clock, EPOCH_SCHEDULE_SYSVAR, epochLength, newGenesis } from './time-steps.js';
+import { CLOCK_SYSVAR, clock, EPOCH_SCHEDULE_SYSVAR, epochLength, sleepingTicks } from './time-steps.js';
 import { fund, retireVoters, soleLeader } from './validator-steps.js';
 
 /** The release of solana-test-validator on which the recipe was proved. */
@@ -76,6 +77,7 @@ export async function fork(input: SnapshotInput, options: ForkOptions): Promise<
       rewardsSysvar,
       towerBft,
       epochLength(request.slotsPerEpoch),
+      sleepingTicks,
       newGenesis,
       clock(new Date()),
       fund(keys, wallets),

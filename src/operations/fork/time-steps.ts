@@ -1,14 +1,15 @@
 import { SYSVAR_OWNER } from '../../bank/addresses.js';
 import { currentEpoch, firstSlotOf, leaderScheduleEpochOf } from '../../bank/epochs.js';
 import { rentExemptMinimum } from '../../bank/sysvars.js';
-import { timingOf } from '../../bank/timing.js';
+import { NS_PER_SECOND } from '../../bank/timing.js';
 import { address } from '../../binary/base58.js';
 import { struct } from '../../binary/combinators.js';
 import { i64, u64 } from '../../binary/scalars.js';
 import { encode } from '../../binary/wire.js';
 import { epochSchedule } from '../../codecs/wire/common.js';
 import type { Draft, Step } from '../migrate/draft.js';
-import { newAccount, rentOf } from './validator-steps.js';
+import { rentOf } from '../migrate/steps/new-genesis.js';
+import { newAccount } from './validator-steps.js';
 
 export const CLOCK_SYSVAR = address('SysvarC1ock11111111111111111111111111111111');
 export const EPOCH_SCHEDULE_SYSVAR = address('SysvarEpochSchedu1e111111111111111111111111');
@@ -20,8 +21,6 @@ const clockSysvar = struct({
   leaderScheduleEpoch: u64,
   unixTimestamp: i64,
 });
-
-const NS_PER_SECOND = 1_000_000_000n;
 
 export function putSysvar(draft: Draft, pubkey: Uint8Array, data: Uint8Array): void {
   const account =
@@ -74,31 +73,12 @@ export function clock(now: Date): Step {
   };
 }
 
-/** A genesis file with no accounts: a validator that boots from a snapshot takes only these settings from it. */
-export const newGenesis: Step = {
-  name: 'genesis',
+/** Without a count of hashes the validator sleeps between ticks, and leaves the processor to the developer. */
+export const sleepingTicks: Step = {
+  name: 'ticks',
   apply(draft) {
-    const { bank } = draft;
-    const nsPerTick = bank.nsPerSlot / (bank.ticksPerSlot || 1n);
-    const targetTickDuration = { seconds: nsPerTick / NS_PER_SECOND, nanoseconds: Number(nsPerTick % NS_PER_SECOND) };
-    // Without a count of hashes the validator sleeps between ticks, and leaves the processor to the developer.
-    bank.hashesPerTick = null;
-    draft.genesis = {
-      creationTime: bank.genesisCreationTime,
-      accounts: [],
-      nativeInstructionProcessors: [],
-      rewardsPools: [],
-      ticksPerSlot: bank.ticksPerSlot,
-      unused: 1024n,
-      pohConfig: { targetTickDuration, targetTickCount: null, hashesPerTick: null },
-      backwardsCompat: 0n,
-      feeRateGovernor: bank.feeRateGovernor,
-      rent: rentOf(draft),
-      inflation: bank.inflation,
-      epochSchedule: bank.epochSchedule,
-      clusterType: { type: 'development', value: null },
-    };
-    Object.assign(bank, timingOf(draft.genesis));
-    draft.note('invented', 'a genesis file of a development cluster, whose proof of history sleeps between ticks');
+    if (draft.bank.hashesPerTick === null) return;
+    draft.bank.hashesPerTick = null;
+    draft.note('altered', 'proof of history sleeps between ticks, in place of hashing');
   },
 };

@@ -1,18 +1,18 @@
 // Makes the local validator the only one that counts.
-import { RENT_SYSVAR, STAKE_PROGRAM, SYSTEM_PROGRAM, VOTE_PROGRAM } from '../../bank/addresses.js';
+import { STAKE_PROGRAM, SYSTEM_PROGRAM, VOTE_PROGRAM } from '../../bank/addresses.js';
 import { currentEpoch, leaderScheduleEpochOf } from '../../bank/epochs.js';
 import { delegatedStake, STAKE_ACCOUNT_SIZE } from '../../bank/stake-state.js';
-import { readRent, rentExemptMinimum } from '../../bank/sysvars.js';
+import { rentExemptMinimum } from '../../bank/sysvars.js';
 import { writeVoteState } from '../../bank/vote-state.js';
 import { newVote, upgradeVote } from '../../bank/vote-versions.js';
 import { toBase58 } from '../../binary/base58.js';
 import { U64_MAX } from '../../binary/bytes.js';
 import { Float64 } from '../../binary/scalars.js';
-import type { Rent } from '../../codecs/wire/common.js';
 import type { EpochStakes } from '../../codecs/wire/stakes.js';
 import { SnapcodecError } from '../../errors.js';
 import type { Account } from '../../records/layout.js';
 import type { Draft, Step } from '../migrate/draft.js';
+import { rentOf } from '../migrate/steps/new-genesis.js';
 import { LAMPORTS_PER_SOL } from '../migrate/steps/programs.js';
 import { hasBlsKey, votersOf } from '../migrate/steps/votes.js';
 import { blsKeyOf, type ValidatorKeys } from './keys.js';
@@ -24,12 +24,6 @@ const PLENTY_SOL = 1_000_000n;
 /** Beside an equal stake that never votes, nothing is finalized. */
 const STAKE_MULTIPLE = 4n;
 const MOST_EPOCHS_AHEAD = 64n;
-
-export function rentOf(draft: Draft): Rent {
-  const rent = readRent(draft.accounts.get(RENT_SYSVAR));
-  if (!rent) throw new SnapcodecError('CANNOT_CONVERT', 'a validator cannot start without the Rent sysvar');
-  return rent;
-}
 
 export function newAccount(
   pubkey: Uint8Array,

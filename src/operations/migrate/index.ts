@@ -19,6 +19,7 @@ import { Draft, type Step } from './draft.js';
 import { checkHolds, describe, type Encoding, type Finished, finish, gradeOf } from './finish.js';
 import { extrasFor, loaderSteps } from './plan.js';
 import { type MigrateOptions, type MigrateReport, migrateOptions, type Request } from './schema.js';
+import { newGenesis } from './steps/new-genesis.js';
 import { edit, keysOf, readUserEdits, subset, type UserEdits, votersWithStake } from './steps/subset.js';
 
 /** A request, with everything that it names looked up. */
@@ -44,6 +45,7 @@ function checkRequest(request: Request, release: Release | undefined): void {
       'keeping, removing or adding accounts makes a snapshot that its cluster never had; pass --rehash to accept that',
     );
   }
+  if (request.newGenesis && request.genesis !== undefined) throw usage('pass --genesis or --new-genesis, not both');
   if (request.convertVotes && !release) throw usage('--convert-votes needs --for');
   if (!release) return;
   if (to !== undefined && !release.versions.includes(to))
@@ -95,6 +97,7 @@ async function planArchive(job: Job, whole: Snapshot, snapshot: Snapshot, base?:
   const draft = new Draft(source, release, genesis).run([
     subset(edits, () => stakeOf(whole), base?.draft),
     edit(edits),
+    ...(request.newGenesis ? [newGenesis] : []),
     ...loaderSteps(request.convertVotes),
     ...(base ? [followBase(base.draft)] : []),
   ]);
@@ -156,12 +159,12 @@ export async function migrate(input: SnapshotInput, options: MigrateOptions): Pr
     const edits = await readUserEdits(request);
     const given = request.genesis === undefined ? undefined : await readGenesis(context, request.genesis);
     const snapshot = await Snapshot.open(context, input);
-    const genesis = given ?? (await findGenesis(snapshot));
+    const genesis = request.newGenesis ? undefined : (given ?? (await findGenesis(snapshot)));
     const job = { request, release, genesis, edits, encoding: encodingOf(request, release, snapshot) };
     const archives = await planArchives(job, snapshot);
     const files = new Map<string, Content>(archives.map(({ archive }) => [fileNameOf(archive), archiveBytes(archive)]));
-    const newGenesis = archives[0].draft.genesis;
-    if (newGenesis && newGenesis !== genesis) files.set(GENESIS_FILE, encodeInChunks(genesisWire, newGenesis).chunks());
+    const written = archives[0].draft.genesis;
+    if (written && written !== genesis) files.set(GENESIS_FILE, encodeInChunks(genesisWire, written).chunks());
     const report = reportOf(archives, job);
     const { out, force, dryRun } = request;
     if (dryRun || out === undefined) return { ...report, files: [], planned: [...files.keys()] };

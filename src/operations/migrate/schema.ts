@@ -54,6 +54,8 @@ export const migrateOptions = z.strictObject({
   checksum: z.boolean().optional(),
   /** The ledger's genesis file. Default: the one beside the archive. */
   genesis: z.string().optional(),
+  /** Also writes a genesis file, made from the bank, for a ledger whose own is lost. */
+  newGenesis: z.boolean().optional(),
   force: z.boolean().optional(),
   dryRun: z.boolean().optional(),
 });
@@ -82,7 +84,7 @@ export const writtenSnapshot = {
 
 export const migrateReport = z.object({
   ok: z.literal(true),
-  /** The paths written: the full archive, an incremental if one is kept, a genesis file if it had to change. */
+  /** The paths written: the full archive, an incremental if one is kept, a genesis file if there is a new one. */
   files: z.array(z.string()),
   /** In a dry run, where `files` is empty: the names that they would have. */
   planned: z.array(z.string()).optional(),
