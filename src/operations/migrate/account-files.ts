@@ -6,7 +6,7 @@ import { U64_MAX } from '../../binary/bytes.js';
 import { SnapcodecError } from '../../errors.js';
 import type { Account } from '../../records/layout.js';
 import { readText } from '../../runtime/text.js';
-import { base58Key, decimal } from '../options.js';
+import { base58Key } from '../options.js';
 import { LARGEST_ACCOUNT } from './schema.js';
 
 /** What 2^64-1 becomes on its way through a JavaScript number. No u64 is spelled like it. */
@@ -14,10 +14,9 @@ const ROUNDED_U64_MAX = '18446744073709552000';
 /** Decoding base58 takes quadratic time, and no tool writes more than this in it. */
 const LONGEST_BASE58 = 2048;
 
-const u64 = decimal.refine(
-  (text) => /^\d+$/.test(text) && BigInt(text) <= U64_MAX,
-  'expected a whole number below 2^64',
-);
+const NO_U64 = 'expected a whole number below 2^64, in digits alone';
+
+const u64 = z.string(NO_U64).refine((text) => /^\d+$/.test(text) && BigInt(text) <= U64_MAX, NO_U64);
 const base58Data = z
   .string()
   .max(LONGEST_BASE58)
@@ -36,7 +35,7 @@ const accountFile = z.object({
     ),
     owner: base58Key,
     executable: z.boolean(),
-    rentEpoch: z.union([u64, z.literal(ROUNDED_U64_MAX)], { error: 'expected a whole number below 2^64' }),
+    rentEpoch: z.union([u64, z.literal(ROUNDED_U64_MAX)], NO_U64),
   }),
 });
 

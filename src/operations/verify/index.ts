@@ -69,7 +69,7 @@ export async function verify(input: SnapshotInput, options: VerifyOptions = {}):
     });
     const checks = [...evidence.checks, ...outside];
     if (!loader) return reportOf(evidence, checks);
-    const { verdict, loadability, warnings } = loader.judge(evidence);
+    const { verdict, loadability, warnings } = loader.assess(evidence);
     const report = reportOf(evidence, [...checks, ...named({ loads: verdict })]);
     return { ...report, warnings: [...report.warnings, ...warnings], for: loadability };
   });

@@ -28,7 +28,7 @@ export class Loader {
     return new Loader(findRelease(id), snapshot, genesis ?? (await findGenesis(snapshot)));
   }
 
-  judge(evidence: Evidence): { verdict: Verdict; loadability: Loadability; warnings: string[] } {
+  assess(evidence: Evidence): { verdict: Verdict; loadability: Loadability; warnings: string[] } {
     const { id, provedOn } = this.#release;
     const draft = new Draft(evidence, this.#release, this.#genesis);
     const damaged: Obstacle = { name: 'verify', detail: 'the snapshot fails its own checks', final: true };
