@@ -21,10 +21,25 @@ export type { Bank } from './codecs/wire/bank.js';
 export type { Manifest } from './codecs/wire/manifest.js';
 export type { StatusCache } from './codecs/wire/status-cache.js';
 export { type ErrorCode, SnapcodecError } from './errors.js';
-export * from './exports-conformance.js';
 export { exportAccounts } from './operations/accounts/export.js';
 export { accounts } from './operations/accounts/index.js';
 export type { AccountsOptions, AccountsReport, ExportOptions } from './operations/accounts/schema.js';
+export { buildSnapshot } from './operations/build/index.js';
+export type { BuildOptions, BuildReport } from './operations/build/schema.js';
+export { assertCodecConforms } from './operations/conformance/assert-codec.js';
+export { conformance } from './operations/conformance/index.js';
+export type {
+  AssertCodecOptions,
+  ConformanceCheck,
+  ConformanceOptions,
+  ConformanceReport,
+  ConformanceResult,
+  GenerateSuiteOptions,
+  GenerateSuiteReport,
+  RunSuiteOptions,
+} from './operations/conformance/schema.js';
+export { generateSuite } from './operations/conformance/suite/generate.js';
+export { runSuite } from './operations/conformance/suite/run.js';
 export { diff } from './operations/diff/index.js';
 export type { AccountChange, DiffOptions, DiffReport, FieldChange } from './operations/diff/schema.js';
 export { fork } from './operations/fork/index.js';

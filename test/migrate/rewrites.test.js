@@ -27,6 +27,11 @@ describe('rewrites', () => {
     });
   }
 
+  it('says so when a merge takes the epoch accounts hash over from the full archive', async () => {
+    const { changes } = await run(fixture('1.18-eah-stop', 1).paths);
+    expect(changes.map(({ detail }) => detail).join()).to.include('filled in the epoch accounts hash');
+  });
+
   describe('--compact', () => {
     async function compacted(folder) {
       const { paths, expected } = fixture(folder);

@@ -7,6 +7,7 @@ import { ed25519 } from '@noble/curves/ed25519.js';
 import { expect } from 'chai';
 import { TOKEN_PROGRAM } from '../../dist/bank/addresses.js';
 import { exportAccounts, fork, toBase58 } from '../../dist/index.js';
+import { alpenglowAccounts } from '../../dist/operations/fork/program-steps.js';
 import { CASES, casesIn, fixture, ROOT } from '../support/fixtures.js';
 import { tempDir } from '../support/run.js';
 import { account, key, liveAccounts } from '../support/snapshots.js';
@@ -41,7 +42,8 @@ function inNamespace(plan) {
 
 /** Accounts that the validator has no reason to change, as its RPC shows them. */
 async function sampleOf(input, options) {
-  const all = await liveAccounts(input, options);
+  const removed = alpenglowAccounts().map(toBase58);
+  const all = (await liveAccounts(input, options)).filter(({ pubkey }) => !removed.includes(toBase58(pubkey)));
   const quiet = all.filter(
     ({ owner, data }) =>
       !/^(Sysvar|Vote|Stake|Feature|NativeLoader|Config)/.test(toBase58(owner)) && data.length < 10_000,
