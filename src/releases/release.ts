@@ -58,6 +58,8 @@ export interface Release {
   checksCaches: boolean;
   checksVoteAccounts: boolean;
   checksLeader: boolean;
+  /** It builds tables with a row for each slot of the epoch. */
+  needsBoundedEpoch: boolean;
   /** Which bank fields it compares with the genesis file. */
   checksGenesis: false | { slotTime: boolean; hashesPerTick: boolean };
   knowsDevelopmentCluster: boolean;

@@ -75,6 +75,7 @@ const FIRST: Release = {
   checksCaches: false,
   checksVoteAccounts: false,
   checksLeader: false,
+  needsBoundedEpoch: false,
   checksGenesis: false,
   knowsDevelopmentCluster: false,
   lastErrors: [14, 29],
@@ -159,6 +160,7 @@ const CHANGES: (Partial<Release> & { id: string })[] = [
   {
     id: '1.18',
     provedOn: '1.18.26',
+    needsBoundedEpoch: true,
     forms: always('blake3WithoutSlot'),
     epochAccountsHash: true,
     needsNativeMint: false,

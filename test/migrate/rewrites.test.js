@@ -216,6 +216,7 @@ describe('rewrites', () => {
       ['1.18-rewards-partitioned', '4.4', /rewards/],
       ['4.4-rewards', '1.18', /rewards/],
       ['1.1-owner-hash', '4.4', /too long/],
+      ['1.1-owner-hash', '1.18', /too long/],
     ]) {
       it(`says why ${release} can never load ${folder}`, async () => {
         const { paths } = fixture(folder);

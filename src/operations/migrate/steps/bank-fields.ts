@@ -73,16 +73,16 @@ export const oldBankFields = releaseStep('old-bank-fields', (draft, release) => 
 
 export const leader = releaseStep('leader', (draft, release) => {
   const { bank } = draft;
+  const slots = slotsIn(bank.epochSchedule, currentEpoch(bank));
+  const tooLong = `an epoch of ${slots} slots is too long for it; \`snapcodec fork --slots-per-epoch\` shortens it`;
+  if (release.needsBoundedEpoch && slots > LONGEST_EPOCH) return draft.impossible(tooLong);
   if (!release.checksLeader) return;
   if (!readRent(draft.accounts.get(RENT_SYSVAR))) draft.impossible('the Rent sysvar is missing');
-  const slots = slotsIn(bank.epochSchedule, currentEpoch(bank));
-  const scheduled = slots > LONGEST_EPOCH ? 'epoch too long' : scheduledLeader(draft.manifest);
+  const scheduled = scheduledLeader(draft.manifest);
   if (scheduled === 'no stake') {
     draft.impossible('no vote account has stake, so no slot has a leader; `snapcodec fork` adds one');
   } else if (scheduled === 'epoch too long') {
-    draft.impossible(
-      `an epoch of ${slots} slots is too long for a leader schedule; \`snapcodec fork --slots-per-epoch\` shortens it`,
-    );
+    draft.impossible(tooLong);
   } else if (!equal(scheduled, bank.leaderId)) {
     draft.obstacle(`bank.leaderId is not the scheduled leader ${toBase58(scheduled)}`);
     draft.note(
