@@ -1,5 +1,5 @@
 import { viewOf } from '../binary/bytes.js';
-import { dataLengthAt, HEADER_SIZE, recordSize } from '../records/layout.js';
+import { dataLengthAt, recordSize } from '../records/layout.js';
 
 /** What becomes of a record. Each loss implies those before it: one that loses in its slot is in no state at all. */
 export const WINS = 0;
@@ -29,6 +29,8 @@ export interface Segment {
 export interface Batch {
   records: Uint8Array;
   segments: Segment[];
+  /** Where each record starts, if known. Finding that out anew waits for memory at every record. */
+  starts?: Uint32Array;
   /** Which of them are superseded. Missing until the snapshot has been surveyed. */
   losers?: Uint8Array;
 }
@@ -44,28 +46,32 @@ export interface RecordList {
   fates: Uint8Array;
 }
 
-export function listRecords({ records, segments, losers = new Uint8Array(0) }: Batch): RecordList {
+export function startsOf({ records, starts }: Batch): Uint32Array {
+  if (starts) return starts;
   const view = viewOf(records);
+  const found: number[] = [];
+  for (let at = 0; at < records.length; at += recordSize(dataLengthAt(view, at))) found.push(at);
+  return Uint32Array.from(found);
+}
+
+export function listRecords(batch: Batch): RecordList {
+  const { records, segments, losers = new Uint8Array(0) } = batch;
   const loserView = viewOf(losers);
-  const most = Math.floor(records.length / HEADER_SIZE);
-  const offsets = new Uint32Array(most);
-  const segmentOf = new Uint32Array(most);
-  const fates = new Uint8Array(most);
-  let count = 0;
+  const offsets = new Uint32Array(startsOf(batch));
+  const count = offsets.length;
+  const segmentOf = new Uint32Array(count);
+  const fates = new Uint8Array(count);
+  let index = 0;
   let loser = 0;
-  for (const [index, { storage, start, end, offset }] of segments.entries()) {
-    for (let at = start; at < end; at += recordSize(dataLengthAt(view, at))) {
-      if (
-        loser < losers.length &&
-        loserView.getUint32(loser) === storage &&
-        8 * loserView.getUint32(loser + 4) === offset + at - start
-      ) {
-        fates[count] = loserView.getUint32(loser + 8);
-        loser += LOSER_SIZE;
-      }
-      segmentOf[count] = index;
-      offsets[count++] = at;
+  for (let segment = 0; segment < segments.length; segment++) {
+    const { storage, start, end, offset } = segments[segment];
+    for (; index < count && offsets[index] < end; index++) {
+      segmentOf[index] = segment;
+      if (loser === losers.length || loserView.getUint32(loser) !== storage) continue;
+      if (8 * loserView.getUint32(loser + 4) !== offset + offsets[index] - start) continue;
+      fates[index] = loserView.getUint32(loser + 8);
+      loser += LOSER_SIZE;
     }
   }
-  return { records, view, segments, count, offsets, segmentOf, fates };
+  return { records, view: viewOf(records), segments, count, offsets, segmentOf, fates };
 }

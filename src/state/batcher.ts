@@ -4,7 +4,7 @@ import { checkHeader, isCleanTombstone, isEndMark, strayBytes } from '../codecs/
 import { HEADER_SIZE, isTombstoneAt, recordSize } from '../records/layout.js';
 import { checkLimit, type Limits } from '../runtime/limits.js';
 import type { Batch, Segment } from './batch.js';
-import type { BatchBuffers } from './batch-buffers.js';
+import { BATCH_SIZE, type BatchBuffers } from './batch-buffers.js';
 import type { Inventory } from './inventory.js';
 
 interface OpenStorage extends Pick<Segment, 'storage' | 'slot' | 'part'> {
@@ -22,6 +22,8 @@ export class Batcher {
   #bytes: Uint8Array;
   #view: DataView;
   #segments: Segment[] = [];
+  readonly #starts = new Uint32Array(Math.floor(BATCH_SIZE / HEADER_SIZE));
+  #count = 0;
   #filled = 0;
   /** The end of the last whole record. */
   #walked = 0;
@@ -76,13 +78,17 @@ export class Batcher {
   /** Hands out the whole records so far, and carries the start of the next over to a new batch. */
   *flush(): Generator<Batch> {
     this.#endSegment();
-    const batch = { records: this.#bytes.subarray(0, this.#walked), segments: this.#segments };
+    const batch = {
+      records: this.#bytes.subarray(0, this.#walked),
+      segments: this.#segments,
+      starts: this.#starts.slice(0, this.#count),
+    };
     const rest = this.#bytes.subarray(this.#walked, this.#filled);
     this.#bytes = this.#buffers.take(this.#pending);
     this.#view = viewOf(this.#bytes);
     copyInto(this.#bytes, 0, rest);
     this.#filled = rest.length;
-    this.#start = this.#walked = 0;
+    this.#start = this.#walked = this.#count = 0;
     this.#segments = [];
     if (batch.segments.length > 0) yield batch;
     else this.#buffers.giveBack(batch.records);
@@ -134,6 +140,7 @@ export class Batcher {
         inventory.note('dirtyTombstone', `${inventory.pathOf(this.#open.storage)} at byte ${offset}`);
       }
       inventory.records++;
+      this.#starts[this.#count++] = at;
       this.#walked += size;
     }
   }

@@ -1,8 +1,8 @@
 import { compareWords, copyWords, viewOf } from '../binary/bytes.js';
-import { dataLengthAt, HEADER_SIZE, KEY_SIZE, PUBKEY, recordSize, WRITE_VERSION } from '../records/layout.js';
+import { HEADER_SIZE, KEY_SIZE, PUBKEY, WRITE_VERSION } from '../records/layout.js';
 import { memoryOf, type Spill, type SpillHandle } from '../runtime/spill.js';
 import type { Task } from '../runtime/task.js';
-import { type Batch, LOSER_SIZE } from './batch.js';
+import { type Batch, LOSER_SIZE, startsOf } from './batch.js';
 import { type Candidate, Contest, type ContestRules } from './contest.js';
 import type { Bucket } from './sorting/buckets.js';
 import { collectBeside, sortBucket } from './sorting/sort-bucket.js';
@@ -19,14 +19,17 @@ export function indexCapacity({ records }: Batch): number {
 }
 
 /** Writes an entry for each record to `room`, of at least `indexCapacity`, and returns the part used. */
-export function indexBatch({ records, segments }: Batch, room: Uint8Array): Uint8Array {
-  const view = viewOf(records);
+export function indexBatch(batch: Batch, room: Uint8Array): Uint8Array {
+  const view = viewOf(batch.records);
+  const starts = startsOf(batch);
   const entries = viewOf(room);
   let size = 0;
-  for (const { storage, slot, start, end, offset } of segments) {
+  let index = 0;
+  for (const { storage, slot, start, end, offset } of batch.segments) {
     const slotHigh = Number(slot >> 32n);
     const slotLow = Number(BigInt.asUintN(32, slot));
-    for (let at = start; at < end; at += recordSize(dataLengthAt(view, at))) {
+    for (; index < starts.length && starts[index] < end; index++) {
+      const at = starts[index];
       copyWords(view, at + PUBKEY, entries, size, KEY_SIZE);
       entries.setUint32(size + SLOT, slotHigh);
       entries.setUint32(size + SLOT + 4, slotLow);

@@ -201,7 +201,8 @@ export class HotFile implements AccountFile {
       entries.copyWords(optional, 8, to, at + record.RENT_EPOCH);
       optional += 8;
     } else if (!record.isTombstoneAt(to, at)) {
-      to.setBigInt64(at + record.RENT_EPOCH, -1n);
+      to.setInt32(at + record.RENT_EPOCH, -1);
+      to.setInt32(at + record.RENT_EPOCH + 4, -1);
     }
     if (flags & this.#revision.hasHashFlag) entries.copyWords(optional, KEY_SIZE, to, at + record.STORED_HASH);
   }

@@ -52,7 +52,10 @@ function hashesOf(list: RecordList, indexes: number[], form: FormName): DataView
   const offsets = new Uint32Array(indexes.length);
   const slots = new BigUint64Array(indexes.length);
   for (let place = 0; place < indexes.length; place++) offsets[place] = list.offsets[indexes[place]];
-  if (HASH_FORMS[form].slot) for (const [place, index] of indexes.entries()) slots[place] = slotOf(list, index);
+  for (let first = 0, end = 0; first < indexes.length; first = end) {
+    while (end < indexes.length && list.segmentOf[indexes[end]] === list.segmentOf[indexes[first]]) end++;
+    slots.fill(slotOf(list, indexes[first]), first, end);
+  }
   return viewOf(hashRecords(list.records, offsets, slots, HASH_FORMS[form]));
 }
 
