@@ -1,3 +1,4 @@
+import { copyInto } from '../binary/copy.js';
 import { ScratchFile } from './scratch.js';
 
 const IN_MEMORY = 8 * 2 ** 20;
@@ -23,7 +24,6 @@ export class Spill {
     if (!this.#file && size > IN_MEMORY && this.#createFile) {
       this.#file = this.#createFile();
       this.#file.append(this.#memory.subarray(0, this.size));
-      this.#memory = new Uint8Array(0);
     }
     if (this.#file) {
       this.#file.append(bytes);
@@ -33,7 +33,7 @@ export class Spill {
         larger.set(this.#memory.subarray(0, this.size));
         this.#memory = larger;
       }
-      this.#memory.set(bytes, this.size);
+      copyInto(this.#memory, this.size, bytes);
     }
     this.size = size;
   }
@@ -57,11 +57,16 @@ export class Spill {
     return this.#file ? { path: this.#file.path, size: this.size } : { bytes: this.read(0, this.size) };
   }
 
-  discard(): void {
+  /** Empties it for another use, which overwrites what was read before. Fresh memory for each would keep the collector busy. */
+  clear(): void {
     this.#file?.remove();
     this.#file = undefined;
-    this.#memory = new Uint8Array(0);
     this.size = 0;
+  }
+
+  discard(): void {
+    this.clear();
+    this.#memory = new Uint8Array(0);
   }
 }
 

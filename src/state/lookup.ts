@@ -1,6 +1,7 @@
 import { copyOf, viewOf } from '../binary/bytes.js';
 import type { KeyTable } from '../records/key-table.js';
 import { borrowAccount, dataLengthAt, PUBKEY, recordSize, type StoredAccount } from '../records/layout.js';
+import { startsOf } from './batch.js';
 import { type Candidate, Contest } from './contest.js';
 import { Inventory } from './inventory.js';
 import { readBatches } from './read-batches.js';
@@ -14,6 +15,13 @@ export interface SlottedAccount extends StoredAccount {
 
 type Found = SlottedAccount & Candidate;
 
+function matchesIn(view: DataView, starts: Uint32Array, keys: KeyTable): number[] {
+  const matches: number[] = [];
+  for (let index = 0; index < starts.length; index++)
+    if (keys.find(view, starts[index] + PUBKEY) >= 0) matches.push(starts[index]);
+  return matches;
+}
+
 /**
  * The live accounts among `keys`, in the order of the keys. It takes one pass and needs no survey, but holds what it finds
  * in memory.
@@ -26,16 +34,18 @@ export async function lookUp(
   const inventory = new Inventory();
   /** For each key, its records of the highest slot so far. */
   const newest: Found[][] = Array.from({ length: keys.size }, () => []);
-  for await (const { records, segments } of readBatches(snapshot, inventory)) {
+  for await (const batch of readBatches(snapshot, inventory)) {
+    const { records, segments } = batch;
     const view = viewOf(records);
-    for (const { storage, slot, start, end, offset } of segments) {
-      for (let at = start; at < end; at += recordSize(dataLengthAt(view, at))) {
-        const key = keys.find(view, at + PUBKEY);
-        if (key < 0 || slot < (newest[key][0]?.slot ?? 0n)) continue;
-        if (slot !== newest[key][0]?.slot) newest[key] = [];
-        const record = copyOf(records.subarray(at, at + recordSize(dataLengthAt(view, at))));
-        newest[key].push({ ...borrowAccount(record, 0), slot, storage, offset: offset + at - start });
-      }
+    let segment = 0;
+    for (const at of matchesIn(view, startsOf(batch), keys)) {
+      while (segments[segment].end <= at) segment++;
+      const { storage, slot, start, offset } = segments[segment];
+      const key = keys.find(view, at + PUBKEY);
+      if (slot < (newest[key][0]?.slot ?? 0n)) continue;
+      if (slot !== newest[key][0]?.slot) newest[key] = [];
+      const record = copyOf(records.subarray(at, at + recordSize(dataLengthAt(view, at))));
+      newest[key].push({ ...borrowAccount(record, 0), slot, storage, offset: offset + at - start });
     }
     snapshot.buffers.giveBack(records);
   }

@@ -23,17 +23,17 @@ function* recordsOf(file: AccountFile): Generator<Uint8Array> {
 
 /** One pass over the storages of one part. */
 class PartReader {
-  readonly #snapshot: Snapshot;
   readonly #index: number;
   readonly #part: Part;
   readonly #batcher: Batcher;
   readonly #inventory: Inventory;
   readonly #baseSlot: bigint;
   readonly #list: StorageList;
+  readonly #setAside: Spill;
   readonly #seen = new Set<EntryRole['kind']>();
 
   constructor(snapshot: Snapshot, index: number, batcher: Batcher, inventory: Inventory) {
-    this.#snapshot = snapshot;
+    this.#setAside = new Spill(() => snapshot.context.scratch.file());
     this.#index = index;
     this.#part = snapshot.parts[index];
     this.#batcher = batcher;
@@ -129,13 +129,13 @@ class PartReader {
 
   /** Any other format may have to be read from its end, so the whole file is set aside first. */
   async *#convertRecords(entry: ArchiveEntry): AsyncGenerator<Batch> {
-    const bytes = new Spill(() => this.#snapshot.context.scratch.file());
+    const bytes = this.#setAside;
     for await (const chunk of entry.chunks()) bytes.append(chunk);
     const file = this.#part.codec.accountFile.open(bytes);
     file.sanitize();
     for (const records of recordsOf(file)) for (const batch of this.#batcher.add(records)) yield batch;
     this.#batcher.endStorage();
-    bytes.discard();
+    bytes.clear();
   }
 }
 

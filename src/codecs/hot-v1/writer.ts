@@ -1,6 +1,7 @@
 import { align8, compareWords, copyWords, isZero, viewOf } from '../../binary/bytes.js';
 import { encode, unwritable } from '../../binary/wire.js';
 import { Blake3Stream } from '../../hashing/digest.js';
+import { type Region, regionOf } from '../../hashing/region.js';
 import { KeyTable } from '../../records/key-table.js';
 import * as record from '../../records/layout.js';
 import { type Account, KEY_SIZE, type StoredAccount } from '../../records/layout.js';
@@ -22,6 +23,9 @@ import {
 /** The index holds offsets as 32 bits, in units of 8 bytes. */
 const LAST_OFFSET = 8 * (2 ** 32 - 1);
 
+/** Memory for entries that no writer is using. An archive has a writer for each of its many files. */
+let spareRoom: Uint8Array | undefined;
+
 /** Writes the bytes that Agave's own writer would, but for the checksum. Only the index is held until the end. */
 export class HotWriter implements AccountFileWriter {
   readonly #sink: ByteSink;
@@ -32,7 +36,6 @@ export class HotWriter implements AccountFileWriter {
   readonly #offsets: Uint8Array[] = [];
   readonly #lowest = viewOf(new Uint8Array(KEY_SIZE).fill(0xff));
   readonly #highest = viewOf(new Uint8Array(KEY_SIZE));
-  #entries = new Uint8Array(0);
   #count = 0;
   #size = 0;
 
@@ -54,8 +57,9 @@ export class HotWriter implements AccountFileWriter {
     let count = 0;
     for (let at = 0; at < records.length; at = next(at)) count++;
     // An entry is always shorter than its record.
-    if (this.#entries.length < records.length) this.#entries = new Uint8Array(records.length);
-    const entries = viewOf(this.#entries);
+    const room = spareRoom && spareRoom.length >= records.length ? spareRoom : new Uint8Array(records.length);
+    spareRoom = undefined;
+    const entries = regionOf(room);
     const pubkeys = viewOf(new Uint8Array(KEY_SIZE * count));
     const offsets = viewOf(new Uint8Array(4 * count));
     let filled = 0;
@@ -69,7 +73,8 @@ export class HotWriter implements AccountFileWriter {
     this.#count += count;
     this.#pubkeys.push(new Uint8Array(pubkeys.buffer));
     this.#offsets.push(new Uint8Array(offsets.buffer));
-    this.#emit(this.#entries.subarray(0, filled));
+    this.#emit(room.subarray(0, filled));
+    spareRoom = room;
   }
 
   finish(): void {
@@ -102,7 +107,13 @@ export class HotWriter implements AccountFileWriter {
   }
 
   /** Returns the end of the entry. */
-  #writeEntry(records: Uint8Array, view: DataView, at: number, entries: DataView, start: number): number {
+  #writeEntry(
+    records: Uint8Array,
+    view: DataView,
+    at: number,
+    { bytes, view: entries }: Region,
+    start: number,
+  ): number {
     const dataLength = record.dataLengthAt(view, at);
     const padding = align8(dataLength) - dataLength;
     const dataEnd = start + META_SIZE + dataLength;
@@ -110,10 +121,7 @@ export class HotWriter implements AccountFileWriter {
     let flags = records[at + record.EXECUTABLE] ? this.#revision.executableFlag : 0;
     if (dataLength > 0) {
       entries.setFloat64(end - 8, 0);
-      this.#entries.set(
-        records.subarray(at + record.HEADER_SIZE, at + record.HEADER_SIZE + dataLength),
-        start + META_SIZE,
-      );
+      bytes.set(records.subarray(at + record.HEADER_SIZE, at + record.HEADER_SIZE + dataLength), start + META_SIZE);
     }
     if (this.#storesRentEpoch(view, at)) {
       flags |= HAS_RENT_EPOCH;

@@ -79,6 +79,7 @@ export async function* storageEntries(
   format: AccountFileFormat,
   options: WriterOptions,
 ): AsyncGenerator<OutputEntry> {
+  const bytes = new Spill(() => context.scratch.file());
   for await (const { file, runs } of gatherFiles(context, pieces, layout)) {
     const path = storagePath(layout.slots.values[file], layout.ids.values[file]);
     if (format === appendVec) {
@@ -86,7 +87,6 @@ export async function* storageEntries(
       continue;
     }
     // A tar header states the size, which in any other format is known only at the end.
-    const bytes = new Spill(() => context.scratch.file());
     const writer = format.createWriter((chunk) => bytes.append(chunk), options);
     for await (const records of runs) {
       if (writer.appendRecords) writer.appendRecords(records);
@@ -94,6 +94,6 @@ export async function* storageEntries(
     }
     writer.finish();
     yield { path, type: 'file', size: bytes.size, chunks: bytes.chunks() };
-    bytes.discard();
+    bytes.clear();
   }
 }
