@@ -72,8 +72,12 @@ async function inspect(input: string[], { stats, top }: Flags, options: RunOptio
     const { inspectWithManifest } = await import('../../operations/inspect/index.js');
     return inspectWithManifest(input, { ...options, stats, top });
   }
-  const { inspectHeads } = await import('../../operations/inspect/summary.js');
-  const { withContext } = await import('../../runtime/context.js');
+  // Loading modules is most of this command's time, so they load side by side, with the likeliest decompressor.
+  const [{ inspectHeads }, { withContext }] = await Promise.all([
+    import('../../operations/inspect/summary.js'),
+    import('../../runtime/context.js'),
+    import('../../archive/compression/zstd/read.js'),
+  ]);
   return withContext(options, (context) => inspectHeads(context, input));
 }
 
