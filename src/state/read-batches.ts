@@ -11,7 +11,7 @@ import { Batcher } from './batcher.js';
 import { type EntryRole, roleOf, unexpectedEntry } from './entry-roles.js';
 import { Inventory } from './inventory.js';
 import type { Part, Snapshot } from './snapshot.js';
-import { StorageList } from './storage-list.js';
+import type { StorageList } from './storage-list.js';
 
 /** Offsets within a storage are kept as 32 bits, in units of 8 bytes. Validators stop at half of this. */
 const LARGEST_STORAGE = 2 ** 35;
@@ -38,8 +38,8 @@ class PartReader {
     this.#part = snapshot.parts[index];
     this.#batcher = batcher;
     this.#inventory = inventory;
-    this.#baseSlot = index === 0 ? -1n : snapshot.parts[0].manifest.bank.slot;
-    this.#list = new StorageList(this.#part.manifest, this.#baseSlot);
+    this.#baseSlot = snapshot.slotUnder(index);
+    this.#list = snapshot.storageList(index).untick();
   }
 
   async *batches(): AsyncGenerator<Batch> {

@@ -5,6 +5,7 @@ import type { Context } from '../runtime/context.js';
 import { BatchBuffers } from './batch-buffers.js';
 import { type Head, readWholeHead, type WholeHead } from './head.js';
 import { openArchives, type SnapshotInput } from './input.js';
+import { StorageList } from './storage-list.js';
 
 /** One archive of a snapshot. */
 export interface Part extends WholeHead {
@@ -17,6 +18,7 @@ export class Snapshot {
   /** The full archive first. */
   readonly parts: readonly Part[];
   readonly buffers = new BatchBuffers();
+  readonly #storageLists: StorageList[] = [];
 
   constructor(context: Context, parts: readonly Part[]) {
     this.context = context;
@@ -42,6 +44,17 @@ export class Snapshot {
 
   get isPair(): boolean {
     return this.parts.length === 2;
+  }
+
+  /** The storages that a part's manifest lists. It is sorted once, for all passes. */
+  storageList(part: number): StorageList {
+    this.#storageLists[part] ??= new StorageList(this.parts[part].manifest, this.slotUnder(part));
+    return this.#storageLists[part];
+  }
+
+  /** The slot that a part's storages must lie above. */
+  slotUnder(part: number): bigint {
+    return part === 0 ? -1n : this.parts[0].manifest.bank.slot;
   }
 
   /** The state of the full archive alone. */

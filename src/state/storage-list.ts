@@ -28,6 +28,12 @@ export class StorageList {
     this.#seen = new Uint8Array(slots.length);
   }
 
+  /** Begins a pass. */
+  untick(): this {
+    this.#seen.fill(0);
+    return this;
+  }
+
   get count(): number {
     return this.#order.length;
   }

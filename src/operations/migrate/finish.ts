@@ -127,7 +127,10 @@ export async function finish(
     );
   }
   const wantsList = manifest.accountsDb.storages.length > 0 || release?.needsStorageList;
-  if (wantsList && !layout.isListedIn(manifest, baseSlot ?? -1n)) manifest.accountsDb.storages = layout.list();
+  const { parts } = source.snapshot;
+  const isMerged = parts.length === 2 && !base;
+  if (wantsList && (isMerged || !layout.isListedIn(source.snapshot.storageList(parts.length - 1))))
+    manifest.accountsDb.storages = layout.list();
   const writerOptions = {
     storedHashes: hasOlderForms(digest, hashing) || (hashing.merkle && !hashing.trustsStoredHashes),
     checksum,

@@ -1,9 +1,8 @@
 import { align8 } from '../../binary/bytes.js';
 import type { Entry, Sequence } from '../../binary/sequence.js';
 import type { ListedStorage } from '../../codecs/wire/accounts-db.js';
-import type { Manifest } from '../../codecs/wire/manifest.js';
 import { Column, sortedRows } from '../../runtime/column.js';
-import { StorageList } from '../../state/storage-list.js';
+import type { StorageList } from '../../state/storage-list.js';
 
 /** A storage below this size is packed with its neighbours, until together they reach the second. */
 const SMALL_STORAGE = 16 * 2 ** 20;
@@ -86,9 +85,8 @@ export class Layout {
     };
   }
 
-  /** Whether the manifest's list, above `baseSlot`, already names exactly these files. */
-  isListedIn(manifest: Manifest, baseSlot: bigint): boolean {
-    const list = new StorageList(manifest, baseSlot);
+  /** Whether the list already names exactly these files. */
+  isListedIn(list: StorageList): boolean {
     const [slots, ids] = [this.slots.values, this.ids.values];
     const isListed = (size: number, file: number) => align8(list.lengthOf(slots[file], ids[file]) ?? 0) === size;
     return list.count === this.files && this.sizes.every(isListed);

@@ -6,7 +6,7 @@ import { type Bucket, Buckets } from './buckets.js';
 import { sortEntries } from './radix.js';
 
 /** The most that is sorted in memory at once. */
-const LARGEST_SORT = 8 * 2 ** 20;
+export const LARGEST_SORT = 8 * 2 ** 20;
 
 type FileBucket = Extract<Bucket, { path: string }>;
 
@@ -110,6 +110,13 @@ export function collectBeside(bucket: Bucket, produce: (output: Spill) => void):
     throw error;
   }
 }
+
+/** For a bucket of at most LARGEST_SORT: sorts it into shared memory of its size, which leaves nothing to collect. */
+export const sortIntoTask: Task<{ bucket: Bucket; output: Uint8Array }, void> = {
+  module: import.meta.url,
+  name: 'sortIntoTask',
+  run: ({ bucket, output }) => sortEntries(load(bucket), output, bucket.width, bucket.depth),
+};
 
 export const sortTask: Task<Bucket, SpillHandle> = {
   module: import.meta.url,

@@ -1,8 +1,9 @@
+import { sharedBytes } from '../../binary/bytes.js';
 import type { Context } from '../../runtime/context.js';
 import { mapOrdered } from '../../runtime/ordered.js';
-import { drain, Spill } from '../../runtime/spill.js';
+import { drain, Spill, type SpillHandle } from '../../runtime/spill.js';
 import { type Bucket, Buckets } from './buckets.js';
-import { sortTask } from './sort-bucket.js';
+import { LARGEST_SORT, sortIntoTask, sortTask } from './sort-bucket.js';
 
 const FEW_BYTES = 512 * 1024;
 
@@ -50,8 +51,18 @@ export class Sorter {
 
   /** All the entries in order, in borrowed chunks. */
   async *sorted(): AsyncGenerator<Uint8Array> {
-    for await (const handle of this.mapBuckets((bucket) => this.#context.workers.run(sortTask, bucket))) {
+    const { workers } = this.#context;
+    const spare: Uint8Array[] = [];
+    const sort = async (bucket: Bucket): Promise<{ handle: SpillHandle; room?: Uint8Array }> => {
+      if (!('path' in bucket) || bucket.size > LARGEST_SORT) return { handle: await workers.run(sortTask, bucket) };
+      const room = spare.pop() ?? sharedBytes(LARGEST_SORT);
+      const output = room.subarray(0, bucket.size);
+      await workers.run(sortIntoTask, { bucket, output });
+      return { handle: { bytes: output }, room };
+    };
+    for await (const { handle, room } of this.mapBuckets(sort)) {
       yield* drain(handle, this.#width);
+      if (room) spare.push(room);
     }
   }
 }
