@@ -17,12 +17,13 @@ export class Snapshot {
   readonly context: Context;
   /** The full archive first. */
   readonly parts: readonly Part[];
-  readonly buffers = new BatchBuffers();
+  readonly buffers: BatchBuffers;
   readonly #storageLists: StorageList[] = [];
 
   constructor(context: Context, parts: readonly Part[]) {
     this.context = context;
     this.parts = parts;
+    this.buffers = BatchBuffers.of(context);
   }
 
   static async open(context: Context, input: SnapshotInput): Promise<Snapshot> {

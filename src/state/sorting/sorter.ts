@@ -1,7 +1,7 @@
-import { sharedBytes } from '../../binary/bytes.js';
 import type { Context } from '../../runtime/context.js';
 import { mapOrdered } from '../../runtime/ordered.js';
 import { drain, Spill, type SpillHandle } from '../../runtime/spill.js';
+import { BatchBuffers } from '../batch-buffers.js';
 import { type Bucket, Buckets } from './buckets.js';
 import { LARGEST_SORT, sortIntoTask, sortTask } from './sort-bucket.js';
 
@@ -52,17 +52,17 @@ export class Sorter {
   /** All the entries in order, in borrowed chunks. */
   async *sorted(): AsyncGenerator<Uint8Array> {
     const { workers } = this.#context;
-    const spare: Uint8Array[] = [];
+    const buffers = BatchBuffers.of(this.#context);
     const sort = async (bucket: Bucket): Promise<{ handle: SpillHandle; room?: Uint8Array }> => {
       if (!('path' in bucket) || bucket.size > LARGEST_SORT) return { handle: await workers.run(sortTask, bucket) };
-      const room = spare.pop() ?? sharedBytes(LARGEST_SORT);
+      const room = buffers.take(bucket.size);
       const output = room.subarray(0, bucket.size);
       await workers.run(sortIntoTask, { bucket, output });
       return { handle: { bytes: output }, room };
     };
     for await (const { handle, room } of this.mapBuckets(sort)) {
       yield* drain(handle, this.#width);
-      if (room) spare.push(room);
+      if (room) buffers.giveBack(room);
     }
   }
 }
