@@ -11,17 +11,19 @@ export type SpillHandle = { bytes: Uint8Array } | { path: string; size: number }
 export class Spill {
   size = 0;
   readonly #createFile: (() => ScratchFile) | undefined;
+  readonly #inMemory: number;
   #memory = new Uint8Array(0);
   #file: ScratchFile | undefined;
 
-  /** Without `createFile` everything stays in memory. */
-  constructor(createFile?: () => ScratchFile) {
+  /** Without `createFile` everything stays in memory; with it, the first `inMemory` bytes do until more come. */
+  constructor(createFile?: () => ScratchFile, inMemory = IN_MEMORY) {
+    this.#inMemory = inMemory;
     this.#createFile = createFile;
   }
 
   append(bytes: Uint8Array): void {
     const size = this.size + bytes.length;
-    if (!this.#file && size > IN_MEMORY && this.#createFile) {
+    if (!this.#file && size > this.#inMemory && this.#createFile) {
       this.#file = this.#createFile();
       this.#file.append(this.#memory.subarray(0, this.size));
     }

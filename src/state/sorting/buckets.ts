@@ -14,6 +14,9 @@ export type Bucket = { width: number; depth: number; size: number } & (
     }
 );
 
+/** That of the last Buckets to finish on this thread. At mainnet's size a worker splits one bucket after another. */
+let spareMemory: Uint8Array | undefined;
+
 /** Deals entries out by one of their bytes. A bucket's block goes to a scratch file whenever it is full. */
 export class Buckets {
   readonly #width: number;
@@ -30,7 +33,8 @@ export class Buckets {
     this.#byte = byte;
     this.#blockSize = BLOCK_SIZE - (BLOCK_SIZE % width);
     this.#createFile = createFile;
-    this.#memory = new Uint8Array(256 * this.#blockSize);
+    this.#memory = spareMemory ?? new Uint8Array(256 * BLOCK_SIZE);
+    spareMemory = undefined;
   }
 
   add(entries: Uint8Array): void {
@@ -49,7 +53,7 @@ export class Buckets {
     }
   }
 
-  /** The buckets that hold anything, in order. */
+  /** The buckets that hold anything, in order. Nothing may be added afterwards. */
   finish(): Bucket[] {
     const buckets: Bucket[] = [];
     for (const [bucket, blocks] of this.#blocks.entries()) {
@@ -68,6 +72,7 @@ export class Buckets {
         buckets.push({ ...common, bytes: this.#block(bucket).slice() });
       }
     }
+    spareMemory = this.#memory;
     return buckets;
   }
 

@@ -8,6 +8,9 @@ import { sortEntries } from './radix.js';
 /** The most that is sorted in memory at once. */
 export const LARGEST_SORT = 8 * 2 ** 20;
 
+/** A task's result goes through a file from this size on: memory that is handed over waits long for the collector. */
+const LARGEST_MESSAGE = 2 ** 18;
+
 type FileBucket = Extract<Bucket, { path: string }>;
 
 /** Kept between calls: memory that is left to the garbage collector piles up. Pages count only once they are used. */
@@ -101,7 +104,10 @@ export function* sortBucket(bucket: Bucket, options: SortOptions = {}): Generato
 
 /** Collects what a task makes of a bucket, beside the bucket's own file if it grows large. */
 export function collectBeside(bucket: Bucket, produce: (output: Spill) => void): SpillHandle {
-  const output = new Spill('path' in bucket ? () => ScratchFile.create(dirname(bucket.path)) : undefined);
+  const output = new Spill(
+    'path' in bucket ? () => ScratchFile.create(dirname(bucket.path)) : undefined,
+    LARGEST_MESSAGE,
+  );
   try {
     produce(output);
     return output.handOver();
