@@ -9,6 +9,7 @@ import { accounts, exportAccounts } from '../../dist/index.js';
 import { accountsDocument } from '../../dist/operations/accounts/schema.js';
 import { fixture, ROOT } from '../support/fixtures.js';
 import { CLI, cli, failsWith, tempDir } from '../support/run.js';
+import { manyAccounts } from '../support/snapshots.js';
 import { largeWorld, writeWorld } from './model.js';
 import { exported, parseLines, rowsOf, stateDigest } from './rows.js';
 
@@ -124,7 +125,7 @@ describe('the accounts command', () => {
 
   it('leaves no scratch file when a loop is broken off', async () => {
     const scratch = tempDir();
-    for await (const _ of accounts(writeWorld(largeWorld(3_000)), { scratch })) {
+    for await (const _ of accounts(await manyAccounts(), { scratch })) {
       expect(readdirSync(scratch)).to.not.be.empty;
       break;
     }

@@ -24,11 +24,10 @@ writeFileSync(
   Buffer.concat([compress(readFileSync(head).subarray(0, -1024)), ...frames.flat(), compress(Buffer.alloc(1024))]),
 );
 
-const { length } = await liveAccounts(path, { threads: 1, scratch: folder });
-console.log(
-  JSON.stringify({
-    accounts: length,
-    unpacked: STORAGES * records.length,
-    peak: 1024 * process.resourceUsage().maxRSS,
-  }),
-);
+// Sampled, because the system's own figure for the peak starts from that of the parent process.
+let peak = 0;
+const onProgress = () => {
+  peak = Math.max(peak, process.memoryUsage.rss());
+};
+const { length } = await liveAccounts(path, { threads: 1, scratch: folder, onProgress });
+console.log(JSON.stringify({ accounts: length, unpacked: STORAGES * records.length, peak }));

@@ -284,7 +284,7 @@ describe('pitfalls', () => {
     const { stdout, stderr } = spawnSync(process.execPath, [script, archive.save(), tempDir()], { encoding: 'utf8' });
     const { accounts, unpacked, peak } = JSON.parse(stdout || stderr);
     expect(accounts).to.equal(100);
-    expect(unpacked).to.be.above(10 * peak);
+    expect(peak).to.be.within(1, unpacked / 10);
   });
 
   it('output piles up behind a slow reader, or the reader leaves', async () => {
