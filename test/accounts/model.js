@@ -60,9 +60,10 @@ export function forAll(arbitraries, numRuns, check) {
   return fc.assert(fc.asyncProperty(...arbitraries, check), { seed: 20261220, numRuns });
 }
 
-const heads = await withContext({}, async (context) => {
-  const { parts } = await Snapshot.open(context, fixture('4.4-incremental', -1).paths);
-  return parts;
+// A hook, because on Node 24 mocha cannot load a module that awaits at its top level.
+let heads;
+before(async () => {
+  heads = (await withContext({}, (context) => Snapshot.open(context, fixture('4.4-incremental', -1).paths))).parts;
 });
 
 /** Writes the storages as an extracted full archive and its incremental, and returns the two directories. */

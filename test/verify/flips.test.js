@@ -20,7 +20,7 @@ function regionsOf(archive, tar, isLattice) {
   const regions = new Array(tar.length);
   let at = 0;
   for (const [path, bytes] of Object.entries(archive.files)) {
-    regions.fill('tar padding', at + 155, at + 156);
+    regions.fill('tar padding', at + 148, at + 150).fill('tar padding', at + 155, at + 156);
     at += 512;
     const mark = (region, start, end) => regions.fill(region, at + start, at + end);
     if (path.startsWith('snapshots/')) mark(path.endsWith('cache') ? 'status cache' : 'manifest', 0, bytes.length);
