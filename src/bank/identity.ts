@@ -24,6 +24,11 @@ export function eahPhase(bank: Bank): 'outside' | 'start' | 'inside' | 'stop' {
   return bank.parentSlot < start ? 'start' : 'inside';
 }
 
+/** The EAH that the manifest of an earlier bank holds, if that is of the same epoch. */
+export function inheritedEah(earlier: Manifest, bank: Bank): Uint8Array | undefined {
+  return currentEpoch(earlier.bank) === currentEpoch(bank) ? (earlier.tail.epochAccountsHash ?? undefined) : undefined;
+}
+
 export interface BankHashInputs {
   deltaHash?: Uint8Array;
   /** The lattice hash, or at the stop bank the EAH. */

@@ -52,6 +52,17 @@ export function isTombstoneAt(view: DataView, at: number): boolean {
   return (view.getInt32(at + LAMPORTS, true) | view.getInt32(at + LAMPORTS + 4, true)) === 0;
 }
 
+export function tombstone(pubkey: Uint8Array): Account {
+  return {
+    pubkey,
+    lamports: 0n,
+    owner: new Uint8Array(KEY_SIZE),
+    executable: false,
+    rentEpoch: 0n,
+    data: new Uint8Array(0),
+  };
+}
+
 /** The byte strings of the result are views of `records`. */
 export function borrowAccount(records: Uint8Array, at: number, view: DataView = viewOf(records)): StoredAccount {
   const key = (field: number) => records.subarray(at + field, at + field + KEY_SIZE);

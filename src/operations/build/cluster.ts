@@ -88,10 +88,6 @@ export function exemptAccount(pubkey: Uint8Array, owner: Uint8Array, data: Uint8
   return { pubkey, lamports, owner, executable: false, rentEpoch: 0n, data };
 }
 
-export function tombstone(pubkey: Uint8Array): Account {
-  return { pubkey, lamports: 0n, owner: SYSTEM_PROGRAM, executable: false, rentEpoch: 0n, data: new Uint8Array(0) };
-}
-
 export function voteAccount({ voteVersion }: Release): Account {
   // TowerBFT never uses the BLS key, so any 48 bytes do.
   const state = newVote(NODE, DELEGATION.voter, concat([named('bls'), named('key').subarray(0, 16)]));

@@ -1,7 +1,6 @@
 // Writes the hashes of the new records into the draft's manifest.
 import { capitalizationBy } from '../../bank/capitalization.js';
-import { currentEpoch } from '../../bank/epochs.js';
-import { computeBankHash, eahPhase } from '../../bank/identity.js';
+import { computeBankHash, eahPhase, inheritedEah } from '../../bank/identity.js';
 import { toBase58 } from '../../binary/base58.js';
 import { equal, isZero, U64_MAX } from '../../binary/bytes.js';
 import type { Manifest } from '../../codecs/wire/manifest.js';
@@ -84,10 +83,7 @@ function sealEah(draft: Draft, hashing: Hashing, state: StateDigest, base: Manif
     if (release) manifest.tail.epochAccountsHash = null;
     return true;
   }
-  const inherited =
-    base?.tail.epochAccountsHash && currentEpoch(base.bank) === currentEpoch(bank)
-      ? base.tail.epochAccountsHash
-      : undefined;
+  const inherited = base && inheritedEah(base, bank);
   const known =
     phase === 'start' ? state.accountsHash : (inherited ?? knownEah(source.snapshot, source.snapshot.parts.length - 1));
   if (!known && !release && !accounts.changesState) return false;

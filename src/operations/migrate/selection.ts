@@ -2,7 +2,7 @@
 import { eahPhase } from '../../bank/identity.js';
 import { isInRanges, rentPartition } from '../../bank/rent-partition.js';
 import { viewOf } from '../../binary/bytes.js';
-import type { Account } from '../../records/layout.js';
+import { type Account, tombstone } from '../../records/layout.js';
 import type { Addition, Records } from '../rewrite/records.js';
 import { EVERY_RECORD, LIVE_ACCOUNTS, ONE_PER_SLOT, type Selection } from '../rewrite/selection.js';
 import { knownEah } from '../verify/hash-checks.js';
@@ -18,10 +18,6 @@ export interface Shape {
   baseSlot?: bigint;
 }
 
-function tombstoneFor(pubkey: Uint8Array): Account {
-  return { pubkey, lamports: 0n, owner: new Uint8Array(32), executable: false, rentEpoch: 0n, data: new Uint8Array(0) };
-}
-
 /** New records go under the parent slot where they can: a delta hash covers only the snapshot slot, and so survives. */
 function additionsOf(draft: Draft, hashing: Hashing, baseSlot?: bigint): Addition[] {
   const { bank, accounts, source, release, cluster } = draft;
@@ -31,7 +27,7 @@ function additionsOf(draft: Draft, hashing: Hashing, baseSlot?: bigint): Additio
   const partition = hashesPartition && hashing.delta ? rentPartition(bank, cluster && cluster === 'mainnet') : [];
   const isOfSlot = ({ pubkey }: Account) =>
     !hasOlderSlot || source.state.account(pubkey)?.slot === bank.slot || isInRanges(partition, viewOf(pubkey), 0);
-  const records = [...accounts.stored, ...(baseSlot === undefined ? [] : accounts.removed.map(tombstoneFor))];
+  const records = [...accounts.stored, ...(baseSlot === undefined ? [] : accounts.removed.map(tombstone))];
   return [
     { slot: bank.parentSlot, accounts: records.filter((account) => !isOfSlot(account)) },
     { slot: bank.slot, accounts: records.filter(isOfSlot) },

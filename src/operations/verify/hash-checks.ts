@@ -1,7 +1,6 @@
 import { hashSchemeOf, usesAccountHashes } from '../../bank/dialect.js';
-import { currentEpoch } from '../../bank/epochs.js';
 import { hasMisplacedForm } from '../../bank/hash-forms.js';
-import { computeBankHash, eahPhase, snapshotHashOf } from '../../bank/identity.js';
+import { computeBankHash, eahPhase, inheritedEah, snapshotHashOf } from '../../bank/identity.js';
 import { toBase58 } from '../../binary/base58.js';
 import { equal, isZero } from '../../binary/bytes.js';
 import type { Manifest } from '../../codecs/wire/manifest.js';
@@ -18,9 +17,7 @@ const MANIFEST = 'the manifest';
 /** The EAH of the bank's epoch. The stop bank's manifest no longer holds it, but that of its base may. */
 export function knownEah(snapshot: Snapshot, part: number): Uint8Array | undefined {
   const { bank, tail } = snapshot.parts[part].manifest;
-  const base = snapshot.parts[0].manifest;
-  const inherited = currentEpoch(base.bank) === currentEpoch(bank) ? base.tail.epochAccountsHash : undefined;
-  return tail.epochAccountsHash ?? inherited ?? undefined;
+  return tail.epochAccountsHash ?? inheritedEah(snapshot.parts[0].manifest, bank);
 }
 
 /** The hash for the file name, from the accounts and not from the manifest. */
@@ -67,11 +64,9 @@ function checkEah(snapshot: Snapshot, part: number, state: StateDigest): Verdict
   const stated = tail.epochAccountsHash;
   if (!stated) return skip('the manifest has none');
   if (eahPhase(bank) === 'start' && state.accountsHash) return compareHashes(MANIFEST, stated, state.accountsHash);
-  const base = snapshot.parts[0].manifest;
-  if (part === 0 || !base.tail.epochAccountsHash || currentEpoch(base.bank) !== currentEpoch(bank)) {
-    return skip('it is of an earlier slot and cannot be recomputed');
-  }
-  const differs = !equal(stated, base.tail.epochAccountsHash);
+  const inherited = part > 0 && inheritedEah(snapshot.parts[0].manifest, bank);
+  if (!inherited) return skip('it is of an earlier slot and cannot be recomputed');
+  const differs = !equal(stated, inherited);
   return unless([differs && 'the two archives state different hashes for one epoch'], 'the same in both archives');
 }
 
