@@ -11,8 +11,8 @@ import { delegatedStake } from '../dist/bank/stake-state.js';
 import { concatSequences, mapSequence } from '../dist/binary/sequence.js';
 import { addLattice, sumLattice } from '../dist/hashing/lattice.js';
 import { accounts, getCodec, readManifest } from '../dist/index.js';
-import { headEntries } from '../dist/operations/rewrite/archive.js';
 import { encodeRecord, HEADER_SIZE, LAMPORTS, OWNER, PUBKEY, RENT_EPOCH, recordSize } from '../dist/records/layout.js';
+import { metadataEntries } from '../dist/rewrite/write/archive.js';
 import { withContext } from '../dist/runtime/context.js';
 import { publishFile } from '../dist/runtime/output.js';
 
@@ -184,7 +184,7 @@ export async function writeSynthetic(folder, given) {
     for (const { records } of storage(index)) yield records;
   }
   function* entries() {
-    yield* headEntries({ codec: getCodec('1.2.0'), manifest, statusCache: [{ slot, isRoot: true, buckets: [] }] });
+    yield* metadataEntries({ codec: getCodec('1.2.0'), manifest, statusCache: [{ slot, isRoot: true, buckets: [] }] });
     for (const [index, size] of sizes.entries())
       yield { path: `accounts/${index}.0`, type: 'file', size, chunks: chunksOf(index) };
   }

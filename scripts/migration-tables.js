@@ -1,4 +1,4 @@
-import { TAIL_FIELDS } from '../dist/codecs/wire/tail.js';
+import { TAIL_FIELDS } from '../dist/codecs/v1_2_0/tail.js';
 import { RELEASES } from '../dist/releases/table.js';
 
 function table(header, rows) {

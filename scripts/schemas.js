@@ -3,12 +3,12 @@ import { MIDEN_SCHEMAS } from '../dist/miden/schemas.js';
 import { accountRow, accountsDocument } from '../dist/operations/accounts/schema.js';
 import { conformanceReport, generateSuiteReport, suiteCases } from '../dist/operations/conformance/schema.js';
 import { diffReport } from '../dist/operations/diff/schema.js';
-import { failure } from '../dist/operations/failure-schema.js';
 import { forkReport } from '../dist/operations/fork/schema.js';
 import { inspectReport } from '../dist/operations/inspect/schema.js';
 import { migrateReport } from '../dist/operations/migrate/schema.js';
 import { restoreReport } from '../dist/operations/restore/schema.js';
 import { verifyReport } from '../dist/operations/verify/schema.js';
+import { failure } from '../dist/schema/failure.js';
 
 /** What each command prints under `--json`, and the other JSON that leaves the program. */
 export const SCHEMAS = {

@@ -4,7 +4,12 @@ export { toBase58 } from './binary/base58.js';
 export { Float64 } from './binary/scalars.js';
 export type { Sequence } from './binary/sequence.js';
 export type { Encoded } from './binary/writer.js';
-export { appendVec } from './codecs/account-file/append-vec.js';
+export type { Check } from './checks/check.js';
+export type { SnapshotCodec } from './codecs/codec.js';
+export { getCodec, listCodecs, registerCodec } from './codecs/dispatcher.js';
+export { hot } from './codecs/hot-v1/index.js';
+export type { Manifest } from './codecs/manifest.js';
+export { appendVec } from './codecs/storage/append-vec.js';
 export type {
   AccountFile,
   AccountFileFormat,
@@ -13,13 +18,10 @@ export type {
   ByteSource,
   Located,
   WriterOptions,
-} from './codecs/account-file/format.js';
-export type { SnapshotCodec } from './codecs/codec.js';
-export { getCodec, listCodecs, registerCodec } from './codecs/dispatcher.js';
-export { hot } from './codecs/hot-v1/index.js';
+} from './codecs/storage/format.js';
 export type { Bank } from './codecs/wire/bank.js';
-export type { Manifest } from './codecs/wire/manifest.js';
 export type { StatusCache } from './codecs/wire/status-cache.js';
+export type { AccountChange, FieldChange } from './compare/changes.js';
 export { type ErrorCode, SnapcodecError } from './errors.js';
 export { exportAccounts } from './operations/accounts/export.js';
 export { accounts } from './operations/accounts/index.js';
@@ -41,20 +43,21 @@ export type {
 export { generateSuite } from './operations/conformance/suite/generate.js';
 export { runSuite } from './operations/conformance/suite/run.js';
 export { diff } from './operations/diff/index.js';
-export type { AccountChange, DiffOptions, DiffReport, FieldChange } from './operations/diff/schema.js';
+export type { DiffOptions, DiffReport } from './operations/diff/schema.js';
 export { fork } from './operations/fork/index.js';
 export type { ForkOptions, ForkReport } from './operations/fork/schema.js';
 export { inspect, readManifest } from './operations/inspect/index.js';
 export type { InspectOptions, InspectReport, Stats } from './operations/inspect/schema.js';
 export { migrate } from './operations/migrate/index.js';
-export type { Change, MigrateOptions, MigrateReport } from './operations/migrate/schema.js';
+export type { MigrateOptions, MigrateReport } from './operations/migrate/schema.js';
 export { restore } from './operations/restore/index.js';
 export type { RestoreOptions, RestoreReport } from './operations/restore/schema.js';
-export { openStore, type Pubkey, type Store } from './operations/restore/store.js';
+export { openStore, type Store } from './operations/restore/store.js';
 export { verify } from './operations/verify/index.js';
-export type { Check, VerifyOptions, VerifyReport } from './operations/verify/schema.js';
-export type { Account, AccountInfo, StoredAccount } from './records/layout.js';
+export type { VerifyOptions, VerifyReport } from './operations/verify/schema.js';
+export type { SnapshotAccount, SnapshotAccountInfo } from './records/found-record.js';
+export type { Account, AccountInfo, Pubkey, StoredAccount } from './records/layout.js';
+export type { Change } from './rewrite/report.js';
 export type { Progress, RunOptions } from './runtime/context.js';
 export type { Limits } from './runtime/limits.js';
-export type { SnapshotAccount, SnapshotAccountInfo } from './state/found-records.js';
-export type { SnapshotInput } from './state/input.js';
+export type { SnapshotInput } from './snapshot/open/input.js';

@@ -3,7 +3,8 @@ import { locate, SnapcodecError } from '../errors.js';
 import type { Context } from '../runtime/context.js';
 import { checkLimit } from '../runtime/limits.js';
 import { type Archive, type ArchiveEntry, initialFacts } from './archive.js';
-import { damaged, loadUnpacker, type Unpacker, type Unpacking } from './compression/unpacking.js';
+import { loadUnpacker } from './compression/load.js';
+import { damaged, type Unpacker, type Unpacking } from './compression/unpacking.js';
 import { type ArchiveName, type Compression, parseArchiveName } from './names.js';
 import type { Source } from './sources/source.js';
 import { Spool } from './sources/spool.js';
@@ -24,7 +25,7 @@ export interface Origin {
 }
 
 /** What one pass has handed out. */
-interface Tally {
+interface PassTotals {
   unpacked: number;
   holes: number;
   ended: boolean;
@@ -76,7 +77,7 @@ export class PackedArchive implements Archive {
     });
   }
 
-  async *#unpack(tally: Tally): AsyncGenerator<Uint8Array> {
+  async *#unpack(tally: PassTotals): AsyncGenerator<Uint8Array> {
     const job = this.#job;
     job.source.checkUnchanged();
     this.#unpacker ??= await loadUnpacker(this.compression, job);
@@ -91,7 +92,7 @@ export class PackedArchive implements Archive {
   }
 
   /** Runs before each chunk is handed out. */
-  async #checkpoint({ unpacked, holes }: Tally): Promise<void> {
+  async #checkpoint({ unpacked, holes }: PassTotals): Promise<void> {
     const { context, source, position } = this.#job;
     source.checkUnchanged();
     const counted = Math.max(0, unpacked - GiB) + Math.max(0, holes - 2 * GiB) / HOLE_DISCOUNT;
@@ -110,7 +111,7 @@ export class PackedArchive implements Archive {
     if (!once && (this.size ?? position) > (this.compression === 'bzip2' ? MiB : 8 * MiB)) context.workers.start();
   }
 
-  #rootCause(error: unknown, { ended }: Tally): unknown {
+  #rootCause(error: unknown, { ended }: PassTotals): unknown {
     const { context, source, junk } = this.#job;
     try {
       source.checkUnchanged();

@@ -1,6 +1,7 @@
 import { SnapcodecError } from '../errors.js';
 import type { Context } from '../runtime/context.js';
-import { loadPacker, packBlocks } from './compression/packing.js';
+import { loadPacker } from './compression/load.js';
+import { packBlocks } from './compression/packing.js';
 import type { Compression } from './names.js';
 import { type OutputEntry, writeTar } from './tar/write.js';
 

@@ -1,7 +1,7 @@
 // No field names the release that wrote a manifest. These functions go by what it holds.
 import { isZero } from '../binary/bytes.js';
-import type { Manifest } from '../codecs/wire/manifest.js';
-import { TAIL_FIELDS, type TailField } from '../codecs/wire/tail.js';
+import type { Manifest } from '../codecs/manifest.js';
+import { TAIL_FIELDS, type TailField } from '../codecs/v1_2_0/tail.js';
 
 export function lastTailField({ tail }: Manifest): TailField | undefined {
   return TAIL_FIELDS.findLast((field) => tail[field] !== undefined);

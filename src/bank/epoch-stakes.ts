@@ -1,7 +1,7 @@
 import { createCipheriv } from 'node:crypto';
 import { concat, U64_MAX, u64Bytes } from '../binary/bytes.js';
 import { mapSequence } from '../binary/sequence.js';
-import type { Manifest } from '../codecs/wire/manifest.js';
+import type { Manifest } from '../codecs/manifest.js';
 import type { EpochStakes, VersionedEpochStakes } from '../codecs/wire/stakes.js';
 import { currentEpoch, firstSlotOf } from './epochs.js';
 import { nodeOf } from './vote-state.js';

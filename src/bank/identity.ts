@@ -1,7 +1,7 @@
 // The two hashes by which a snapshot is known: the bank hash, and the hash in its file name.
 import { u64Bytes } from '../binary/bytes.js';
+import type { Manifest } from '../codecs/manifest.js';
 import type { Bank } from '../codecs/wire/bank.js';
-import type { Manifest } from '../codecs/wire/manifest.js';
 import { sha256 } from '../hashing/digest.js';
 import { latticeChecksum } from '../hashing/lattice.js';
 import { hashSchemeOf } from './dialect.js';

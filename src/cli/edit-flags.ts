@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
-import type { Change, EditOptions } from '../operations/migrate/schema.js';
+import type { EditOptions } from '../rewrite/edit-options.js';
+import type { Change } from '../rewrite/report.js';
 import { repeated } from './flags.js';
 import { table } from './output.js';
 

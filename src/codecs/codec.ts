@@ -1,10 +1,8 @@
 import type { Compression } from '../archive/names.js';
-import { decode, encodeInChunks } from '../binary/wire.js';
 import type { Encoded } from '../binary/writer.js';
-import { appendVec } from './account-file/append-vec.js';
-import type { AccountFileFormat } from './account-file/format.js';
-import { type Manifest, manifest } from './wire/manifest.js';
-import { type StatusCache, statusCache } from './wire/status-cache.js';
+import type { Manifest } from './manifest.js';
+import type { AccountFileFormat } from './storage/format.js';
+import type { StatusCache } from './wire/status-cache.js';
 
 /** How one value of an archive's `version` entry stores a snapshot. Decoding and then encoding gives the same bytes. */
 export interface SnapshotCodec {
@@ -23,12 +21,3 @@ export interface SnapshotCodec {
   /** What only this version stores: a conversion from it loses these, and one to it invents them. */
   readonly ownFields?: readonly { path: string; description: string }[];
 }
-
-/** The encoding that validators use. A version spreads this and replaces what differs. */
-export const commonEncoding: Omit<SnapshotCodec, 'version'> = {
-  accountFile: appendVec,
-  decodeManifest: (bytes) => decode(manifest, bytes),
-  encodeManifest: (value) => encodeInChunks(manifest, value),
-  decodeStatusCache: (bytes) => decode(statusCache, bytes),
-  encodeStatusCache: (cache) => encodeInChunks(statusCache, cache),
-};

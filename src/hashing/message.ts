@@ -9,7 +9,7 @@ import {
   PUBKEY,
   RENT_EPOCH,
 } from '../records/layout.js';
-import { type Batch, MAX_INPUT } from './kernel/batch.js';
+import { MAX_INPUT, type MessageBatch } from './kernel/batch.js';
 import { WINDOW, WINDOW_SIZE } from './kernel/layout.js';
 import { Tree } from './kernel/tree.js';
 import { type Region, regionOf } from './region.js';
@@ -73,7 +73,7 @@ export class Messages {
   }
 
   /** Adds every message to the batch, in order. `run` must empty it; it is called when it is full and at the end. */
-  feed(batch: Batch, run: () => void): void {
+  feed(batch: MessageBatch, run: () => void): void {
     for (let index = 0; index < this.count; index++) {
       const length = this.length(index);
       if (!batch.hasRoomFor(length)) run();
@@ -91,7 +91,7 @@ export class Messages {
     run();
   }
 
-  private writeInKernel(index: number, { kernel, memory }: Batch, at: number): void {
+  private writeInKernel(index: number, { kernel, memory }: MessageBatch, at: number): void {
     const record = this.offsets[index];
     if (record < this.windowStart || record + HEADER_SIZE + SHORT_MESSAGE > this.windowStart + WINDOW_SIZE) {
       this.windowStart = record;

@@ -23,7 +23,7 @@ export class KeyTable {
   #view: DataView;
   /** Open addressing: a key's number plus one, or zero. */
   #places: Int32Array;
-  /** Marks a hash of two words of each key. Most searches are for keys that are absent, and end here. */
+  /** RecordTags a hash of two words of each key. Most searches are for keys that are absent, and end here. */
   #sieve: Uint8Array;
 
   constructor(shared?: SharedKeys) {

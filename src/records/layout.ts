@@ -16,6 +16,9 @@ export const STORED_HASH = 104;
 /** The data starts here. */
 export const HEADER_SIZE = 136;
 
+/** An address or a hash: its 32 bytes, or their base58. */
+export type Pubkey = string | Uint8Array;
+
 export const KEY_SIZE = 32;
 
 /** An account without its data, which a scan of that kind never touches. */

@@ -1,8 +1,8 @@
 import type { Compression } from '../archive/names.js';
 import type { FormSchedule } from '../bank/hash-forms.js';
 import type { VoteVersion } from '../bank/vote-versions.js';
+import type { TailField } from '../codecs/v1_2_0/tail.js';
 import type { Cluster } from '../codecs/wire/genesis.js';
-import type { TailField } from '../codecs/wire/tail.js';
 import type { Builtin } from './builtins.js';
 import type { Gate } from './features.js';
 
@@ -19,7 +19,7 @@ export interface Release {
   /** It can be told to take a plain tar under the name of a bzip2 one. */
   takesMisnamedTar: boolean;
   takesIncrementals: boolean;
-  takesSparseHead: boolean;
+  takesSparseMetadata: boolean;
   /** Firedancer reads the archive as a stream, and is stricter for it. */
   streams: boolean;
 

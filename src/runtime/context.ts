@@ -52,7 +52,7 @@ export class Context {
   }
 
   /** Lets the event loop run, and with it a signal handler, in the middle of work that otherwise waits for nothing. */
-  async breathe(): Promise<void> {
+  async yieldToEventLoop(): Promise<void> {
     await setImmediate();
     this.throwIfAborted();
   }

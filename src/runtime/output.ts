@@ -2,6 +2,7 @@ import { existsSync, lstatSync, statSync } from 'node:fs';
 import { link, mkdir, open, readdir, rename, rm, rmdir } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { locate, SnapcodecError, toSnapcodecError } from '../errors.js';
+import type { Context } from './context.js';
 import { makeWorkDirectory, removeLeftovers } from './leftovers.js';
 
 /** Chunks may be borrowed: each is written before the next is pulled. */
@@ -172,4 +173,11 @@ export async function publishDirectory(path: string, write: (stage: string) => P
     await syncDirectory(parent);
     return names.map((name) => join(path, name));
   });
+}
+
+/** Writes files into a stage, and returns their names. */
+export async function writeAll(context: Context, stage: string, files: Map<string, Content>): Promise<string[]> {
+  for (const [name, content] of files) await writeSynced(join(stage, name), content);
+  context.throwIfAborted();
+  return [...files.keys()];
 }

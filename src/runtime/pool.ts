@@ -10,7 +10,7 @@ const TASKS_PER_WORKER = 2;
 
 const GRACE_MS = 1000;
 
-interface Job {
+interface PendingTask {
   request: TaskRequest;
   resolve(output: unknown): void;
   reject(error: unknown): void;
@@ -18,7 +18,7 @@ interface Job {
 
 interface Thread {
   worker: Worker;
-  jobs: Map<number, Job>;
+  jobs: Map<number, PendingTask>;
 }
 
 /** A worker that is terminated while it loads a module leaks the file's handle, so it is first asked to end by itself. */
@@ -35,7 +35,7 @@ async function stop(worker: Worker): Promise<void> {
 export class WorkerPool {
   readonly size: number;
   readonly #threads: Thread[] = [];
-  readonly #waiting: Job[] = [];
+  readonly #waiting: PendingTask[] = [];
   #parallel = false;
   #inlineMs = 0;
   #nextId = 0;

@@ -5,7 +5,7 @@ import { base58 } from '@scure/base';
 import fc from 'fast-check';
 import { encodeRecord } from '../../dist/records/layout.js';
 import { withContext } from '../../dist/runtime/context.js';
-import { Snapshot } from '../../dist/state/snapshot.js';
+import { Snapshot } from '../../dist/snapshot/open/snapshot.js';
 import { fixture } from '../support/fixtures.js';
 import { tempDir } from '../support/run.js';
 

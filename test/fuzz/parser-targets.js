@@ -3,7 +3,7 @@ import { ok } from 'node:assert';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { openArchive } from '../../dist/archive/open.js';
-import { jsonPieces } from '../../dist/binary/plain.js';
+import { jsonPieces } from '../../dist/binary/to-json.js';
 import { decode, encodeInChunks } from '../../dist/binary/wire.js';
 import { genesis } from '../../dist/codecs/wire/genesis.js';
 import { appendVec, getCodec, hot } from '../../dist/index.js';

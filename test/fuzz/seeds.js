@@ -4,8 +4,8 @@ import { openArchive } from '../../dist/archive/open.js';
 import { packArchive } from '../../dist/archive/write.js';
 import { getCodec } from '../../dist/index.js';
 import { withContext } from '../../dist/runtime/context.js';
-import { readWhole } from '../../dist/state/head.js';
-import { StorageList } from '../../dist/state/storage-list.js';
+import { readWhole } from '../../dist/snapshot/open/metadata.js';
+import { StorageList } from '../../dist/snapshot/open/storage-list.js';
 import { mutateBytes, mutateValue } from './mutate.js';
 
 /** Low limits keep a small input from asking for minutes of honest work, which the watchdog would take for a hang. */

@@ -4,9 +4,9 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { accounts, toBase58 } from '../../dist/index.js';
-import { readLayerMetadata } from '../../dist/state/store/metadata.js';
-import { LAYER_FILES, MARKER_FILE, METADATA_FILE } from '../../dist/state/store/names.js';
-import { PAGE_SIZE } from '../../dist/state/store/pages.js';
+import { readLayerMetadata } from '../../dist/store/metadata.js';
+import { LAYER_FILES, MARKER_FILE, METADATA_FILE } from '../../dist/store/names.js';
+import { PAGE_SIZE } from '../../dist/store/pages.js';
 import { copyOfStore, FROZEN_STORE, withStore } from '../store/support.js';
 
 async function listAll(store) {

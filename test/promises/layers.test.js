@@ -3,19 +3,31 @@ import { dirname, join, sep } from 'node:path';
 import { expect } from 'chai';
 import { ROOT } from '../support/fixtures.js';
 
-/** From the bottom up, as docs/architecture.md has them. */
+/** The layers from the bottom up, as docs/architecture.md has them. */
 const LAYERS = [
   'errors',
   'registry',
   'binary',
+  'text',
   'runtime',
   'records',
+  'schema',
+  'sort',
   'hashing',
   'archive',
   'codecs',
   'bank',
-  'state',
+  'decoders',
   'releases',
+  'store',
+  'snapshot',
+  'checks',
+  'query',
+  'export',
+  'compare',
+  'rewrite',
+  'builder',
+  'rpc',
   'operations',
   'miden',
   'index',
@@ -23,13 +35,29 @@ const LAYERS = [
 ];
 const UNDER_MIDEN = ['errors', 'registry', 'binary', 'runtime', 'miden'];
 
-const layerOf = (path) => path.split(sep)[0].replace(/\.[jt]s$/, '');
+const layerOf = (path) => path.split(sep)[0].replace(/\.ts$/, '');
+const operationOf = (path) => (layerOf(path) === 'operations' ? path.split(sep)[1] : undefined);
+
+/** Returns the files of one import circle, or undefined. Imports of types and lazy imports count too. */
+function findCircle(imports) {
+  const cleared = new Set();
+  const visit = (file, trail) => {
+    if (trail.includes(file)) return trail.slice(trail.indexOf(file));
+    if (cleared.has(file)) return undefined;
+    for (const { to } of imports.filter(({ from }) => from === file)) {
+      const circle = visit(to, [...trail, file]);
+      if (circle) return circle;
+    }
+    cleared.add(file);
+  };
+  return imports.map(({ from }) => visit(from, [])).find(Boolean);
+}
 
 describe('the layers', () => {
   const sources = readdirSync(join(ROOT, 'src'), { recursive: true }).filter((path) => path.endsWith('.ts'));
   const imports = sources.flatMap((from) => {
-    const found = readFileSync(join(ROOT, 'src', from), 'utf8').matchAll(/(?:from |import\()'(\.[^']+)'/g);
-    return Array.from(found, ([, path]) => ({ from, to: join(dirname(from), path) }));
+    const found = readFileSync(join(ROOT, 'src', from), 'utf8').matchAll(/(?:from |import\()'(\.[^']+)\.js'/g);
+    return Array.from(found, ([, path]) => ({ from, to: join(dirname(from), `${path}.ts`) }));
   });
 
   it('import only downwards', () => {
@@ -37,6 +65,17 @@ describe('the layers', () => {
     expect(imports.filter(({ from, to }) => LAYERS.indexOf(layerOf(to)) > LAYERS.indexOf(layerOf(from)))).to.deep.equal(
       [],
     );
+  });
+
+  it('keep each operation from importing another', () => {
+    const crosses = ({ from, to }) => operationOf(from) && operationOf(to) && operationOf(from) !== operationOf(to);
+    expect(imports.filter(crosses)).to.deep.equal([]);
+  });
+
+  it('have no import circle', () => {
+    expect(findCircle(imports)).to.equal(undefined);
+    const [{ from, to }] = imports;
+    expect(findCircle([...imports, { from: to, to: from }])).to.include.members([from, to]);
   });
 
   it('keep Miden and Solana apart', () => {

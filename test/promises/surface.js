@@ -1,5 +1,5 @@
 // Everything that a program may rely on, as one line each.
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildProgram } from '../../dist/cli/program.js';
 import { ERROR_CODES } from '../../dist/errors.js';
@@ -9,8 +9,8 @@ import { DEFAULT_LIMITS } from '../../dist/runtime/limits.js';
 import { jsonSchemas } from '../../scripts/schemas.js';
 import { ROOT } from '../support/fixtures.js';
 
-/** The operations whose `schema.js` declares the options that they take. */
-const OPERATIONS = ['accounts', 'build', 'conformance', 'diff', 'fork', 'inspect', 'migrate', 'restore', 'verify'];
+/** Each operation's `schema.js` declares the options that it takes. */
+const OPERATIONS = readdirSync(join(ROOT, 'src', 'operations'));
 
 function* exportsOf(name, module, declarations) {
   for (const [key, value] of Object.entries(module)) {

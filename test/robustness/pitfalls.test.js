@@ -5,7 +5,7 @@ import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFi
 import { basename, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { expect } from 'chai';
-import { TAIL_FIELDS } from '../../dist/codecs/wire/tail.js';
+import { TAIL_FIELDS } from '../../dist/codecs/v1_2_0/tail.js';
 import { diff, exportAccounts, inspect, migrate, toBase58, verify } from '../../dist/index.js';
 import { requireTool, tarOfFiles } from '../archive/support.js';
 import { plain } from '../support/arbitraries.js';

@@ -6,7 +6,7 @@ import { pathToFileURL } from 'node:url';
 import { expect } from 'chai';
 import { exportAccounts, openStore, restore, verify } from '../../dist/index.js';
 import { restoreReport } from '../../dist/operations/restore/schema.js';
-import { encodeMetadata } from '../../dist/state/store/metadata.js';
+import { encodeMetadata } from '../../dist/store/metadata.js';
 import { largeWorld, rowOf, writeWorld } from '../accounts/model.js';
 import { rowsOf, stateDigest } from '../accounts/rows.js';
 import { readAll } from '../fuzz/store-targets.js';

@@ -1,11 +1,11 @@
 import { cpSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { openStore } from '../../dist/index.js';
+import { writeLayers } from '../../dist/operations/restore/write-layer.js';
 import { withContext } from '../../dist/runtime/context.js';
-import { Snapshot } from '../../dist/state/snapshot.js';
-import { encodeMarker } from '../../dist/state/store/metadata.js';
-import { writeLayers } from '../../dist/state/store/write-layer.js';
-import { survey } from '../../dist/state/survey.js';
+import { survey } from '../../dist/snapshot/dedupe/survey.js';
+import { Snapshot } from '../../dist/snapshot/open/snapshot.js';
+import { encodeMarker } from '../../dist/store/metadata.js';
 import { ROOT } from '../support/fixtures.js';
 import { tempDir } from '../support/run.js';
 

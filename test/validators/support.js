@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { expect } from 'chai';
 import { encode } from '../../dist/binary/wire.js';
 import { genesis as genesisWire } from '../../dist/codecs/wire/genesis.js';
-import { readGenesis } from '../../dist/operations/genesis-file.js';
 import { withContext } from '../../dist/runtime/context.js';
+import { readGenesis } from '../../dist/snapshot/open/genesis-file.js';
 import { ROOT } from '../support/fixtures.js';
 import { tempDir } from '../support/run.js';
 

@@ -3,8 +3,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
+import { fieldChanges } from '../../dist/compare/fields.js';
 import { buildSnapshot, SnapcodecError, verify } from '../../dist/index.js';
-import { fieldChanges } from '../../dist/operations/diff/fields.js';
 import { ROOT } from '../support/fixtures.js';
 import { tempDir } from '../support/run.js';
 import { account, key, Unpacked } from '../support/snapshots.js';

@@ -4,7 +4,6 @@ import { copyInto } from '../../binary/copy.js';
 import type { Context } from '../../runtime/context.js';
 import { mapOrdered } from '../../runtime/ordered.js';
 import type { Task } from '../../runtime/task.js';
-import type { Compression } from '../names.js';
 
 /** Both buffers are shared memory. A task returns how much of `output` it filled. */
 export interface BlockJob {
@@ -29,17 +28,6 @@ export interface Packer {
 const PARALLEL_FROM = 4 * 2 ** 20;
 /** One thread cannot fill more blocks than this in the time that compressing one takes. */
 const MOST_BLOCKS = 33;
-
-export async function loadPacker(compression: Compression, level: number): Promise<Packer> {
-  const { createPacker } = await {
-    zstd: () => import('./zstd/write.js'),
-    bzip2: () => import('./bzip2/write.js'),
-    gzip: () => import('./gzip/write.js'),
-    lz4: () => import('./lz4/write.js'),
-    none: () => ({ createPacker: (): Packer => ({ level, blockSize: 2 ** 20 }) }),
-  }[compression]();
-  return createPacker(level);
-}
 
 /** Room for a block that does not compress, in any of the compressions. */
 export function outputRoom(blockSize: number): number {

@@ -3,7 +3,7 @@ import { SnapcodecError } from '../../errors.js';
 import type { Context } from '../../runtime/context.js';
 import type { Compression } from '../names.js';
 import { compressionByMagic } from '../sniff.js';
-import { type Source, SourceReader } from '../sources/source.js';
+import type { Source, SourceReader } from '../sources/source.js';
 
 /** What a decompressor works on, and what it has found out. It outlives the passes. */
 export interface Unpacking {
@@ -21,27 +21,6 @@ export interface Unpacking {
 
 /** Starts a pass over the unpacked stream. Its chunks are borrowed. */
 export type Unpacker = () => AsyncGenerator<Uint8Array>;
-
-/** Loads the decompressor only now: most runs need one, and each takes time to start. */
-export async function loadUnpacker(compression: Compression, job: Unpacking): Promise<Unpacker> {
-  if (compression === 'bzip2') return (await import('./bzip2/read.js')).bzip2Unpacker(job);
-  const { unpack } = await {
-    zstd: () => import('./zstd/read.js'),
-    lz4: () => import('./lz4/read.js'),
-    gzip: () => import('./gzip/read.js'),
-    none: () => ({ unpack: passThrough }),
-  }[compression]();
-  return () => unpack(job);
-}
-
-async function* passThrough(job: Unpacking): AsyncGenerator<Uint8Array> {
-  const input = new SourceReader(job.source, 2 ** 20);
-  for (let chunk = await input.peek(1); chunk.length > 0; chunk = await input.peek(1)) {
-    input.skip(chunk.length);
-    job.position = input.position;
-    yield chunk;
-  }
-}
 
 export function truncated(compression: Compression, offset: number): SnapcodecError {
   return new SnapcodecError('TRUNCATED', `the archive is truncated: its ${compression} stream stops short`, { offset });

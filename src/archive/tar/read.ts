@@ -15,7 +15,7 @@ import {
   textAt,
 } from './header.js';
 import { cutShort, TarInput } from './input.js';
-import { checkLayout, type Layout, readGnuLayout, readPaxLayout } from './sparse.js';
+import { checkSparseMap, readGnuSparseMap, readPaxSparseMap, type SparseMap } from './sparse.js';
 
 const ZEROS = new Uint8Array(2 ** 20);
 /** For a long name or a PAX header, which are held in memory. */
@@ -40,7 +40,7 @@ interface Extensions {
 }
 
 /** How far an entry's body has been read. */
-interface Body extends Layout {
+interface Body extends SparseMap {
   path: string;
   offset: number;
   /** Index in `runs` of the run at or after `offset`. */
@@ -142,10 +142,10 @@ export class TarReader {
     const path = normalPath(rawPath);
     const stored = fields?.has('size') ? decimal(fields.get('size')) : header.size;
     // GNU's map lies before the stored bytes and is not counted among them; the PAX one is.
-    let layout = header.flag === 'S' ? await readGnuLayout(block, input) : undefined;
+    let layout = header.flag === 'S' ? await readGnuSparseMap(block, input) : undefined;
     const end = input.position + stored;
-    if (pax) layout ??= await readPaxLayout(pax, input);
-    if (layout) checkLayout(layout, end - input.position);
+    if (pax) layout ??= await readPaxSparseMap(pax, input);
+    if (layout) checkSparseMap(layout, end - input.position);
     const { sparse, size, runs } = layout ?? { sparse: false, size: stored, runs: [0, stored] };
     checkLimit(this.#host.limits, 'entrySize', size, { entry: path });
     const body: Body = { sparse, size, runs, path, offset: 0, run: 0, next: end + paddingAfter(stored) };

@@ -2,7 +2,7 @@ import { badTar, decimal, sizeAt } from './header.js';
 import type { TarInput } from './input.js';
 
 /** Where an entry's stored bytes lie in the file that it stands for. */
-export interface Layout {
+export interface SparseMap {
   sparse: false | 'gnu' | 'pax';
   size: number;
   /** Offset, length, offset, length and so on. What lies between them is zeros. */
@@ -17,7 +17,7 @@ function checkRunCount(count: number): void {
 }
 
 /** Reads the map in the header of an `S` entry, and the extension blocks behind it. */
-export async function readGnuLayout(header: Uint8Array, input: TarInput): Promise<Layout> {
+export async function readGnuSparseMap(header: Uint8Array, input: TarInput): Promise<SparseMap> {
   const size = sizeAt(header, 483);
   const runs: number[] = [];
   const addRuns = (block: Uint8Array, start: number, end: number): boolean => {
@@ -31,7 +31,7 @@ export async function readGnuLayout(header: Uint8Array, input: TarInput): Promis
 }
 
 /** The layout in any of GNU tar's three PAX forms, or undefined if the records describe none. */
-export async function readPaxLayout(records: [string, string][], input: TarInput): Promise<Layout | undefined> {
+export async function readPaxSparseMap(records: [string, string][], input: TarInput): Promise<SparseMap | undefined> {
   const fields = new Map(records);
   const field = (key: string) => fields.get(`GNU.sparse.${key}`);
   if (!records.some(([key]) => key.startsWith('GNU.sparse.'))) return undefined;
@@ -62,7 +62,7 @@ async function readMapInBody(input: TarInput): Promise<number[]> {
 }
 
 /** The runs must rise, stay inside the file and account for every stored byte. */
-export function checkLayout({ size, runs }: Layout, stored: number): void {
+export function checkSparseMap({ size, runs }: SparseMap, stored: number): void {
   let end = 0;
   let sum = 0;
   for (let at = 0; at < runs.length; at += 2) {

@@ -1,8 +1,9 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
+import type { AccountChange, FieldChange } from '../../compare/changes.js';
 import { SnapcodecError } from '../../errors.js';
 import type { Comparison } from '../../operations/diff/index.js';
-import type { AccountChange, DiffReport, FieldChange } from '../../operations/diff/schema.js';
+import type { DiffReport } from '../../operations/diff/schema.js';
 import type { Context } from '../../runtime/context.js';
 import { addCommonFlags, type CommonFlags, run, wholeNumber } from '../flags.js';
 import { examples, formatCount, printLines, warn } from '../output.js';
@@ -79,7 +80,7 @@ async function printFields(
     items.push(JSON.stringify(pick(change)));
     if (++count % ITEMS_AT_ONCE > 0) continue;
     await document.add(items.splice(0).join(',\n'));
-    await context.breathe();
+    await context.yieldToEventLoop();
   }
   await document.add(items.join(',\n'));
   return count;

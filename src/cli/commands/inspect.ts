@@ -101,7 +101,7 @@ export function addInspectCommand(program: Command): void {
       const { report, manifest } = await run(flags, (options) => inspect(input, flags, options));
       for (const warning of report.stats?.warnings ?? []) warn(warning);
       if (!flags.manifest) return printResult(report, flags.json, render);
-      const { jsonPieces } = await import('../../binary/plain.js');
+      const { jsonPieces } = await import('../../binary/to-json.js');
       await printJsonPieces(jsonPieces({ ...report, manifest }));
     });
 }

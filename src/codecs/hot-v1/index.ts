@@ -1,5 +1,6 @@
-import { type AccountFileFormat, sourceOf } from '../account-file/format.js';
-import { commonEncoding, type SnapshotCodec } from '../codec.js';
+import type { SnapshotCodec } from '../codec.js';
+import { type AccountFileFormat, sourceOf } from '../storage/format.js';
+import { v1_2_0 } from '../v1_2_0/index.js';
 import { HotFile } from './reader.js';
 import { HotWriter } from './writer.js';
 
@@ -13,4 +14,4 @@ export const hot: AccountFileFormat = {
 };
 
 /** Our own version: no validator loads hot files, and under this name each refuses them cleanly. */
-export const hotV1: SnapshotCodec = { ...commonEncoding, version: 'hot-v1', accountFile: hot };
+export const hotV1: SnapshotCodec = { ...v1_2_0, version: 'hot-v1', accountFile: hot };

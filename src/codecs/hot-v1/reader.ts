@@ -4,9 +4,9 @@ import { SnapcodecError } from '../../errors.js';
 import { Blake3Stream } from '../../hashing/digest.js';
 import * as record from '../../records/layout.js';
 import { type AccountInfo, borrowAccount, KEY_SIZE, type StoredAccount } from '../../records/layout.js';
-import type { AccountFile, ByteSource, Located } from '../account-file/format.js';
-import { badStorage } from '../account-file/record-rules.js';
-import { Window } from '../account-file/window.js';
+import type { AccountFile, ByteSource, Located } from '../storage/format.js';
+import { badStorage } from '../storage/record-rules.js';
+import { Window } from '../storage/window.js';
 import {
   FLAGS,
   FOOTER_CONSTANTS,

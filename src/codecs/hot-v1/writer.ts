@@ -5,7 +5,7 @@ import { type Region, regionOf } from '../../hashing/region.js';
 import { KeyTable } from '../../records/key-table.js';
 import * as record from '../../records/layout.js';
 import { type Account, KEY_SIZE, type StoredAccount } from '../../records/layout.js';
-import type { AccountFileWriter, ByteSink, WriterOptions } from '../account-file/format.js';
+import type { AccountFileWriter, ByteSink, WriterOptions } from '../storage/format.js';
 import {
   FLAGS,
   FOOTER_CONSTANTS,

@@ -1,8 +1,9 @@
 import { struct } from '../../binary/combinators.js';
 import { decode, encodeInChunks, unwritable } from '../../binary/wire.js';
-import { commonEncoding, type SnapshotCodec } from '../codec.js';
+import type { SnapshotCodec } from '../codec.js';
+import type { Manifest } from '../manifest.js';
+import { v1_2_0 } from '../v1_2_0/index.js';
 import { bank } from '../wire/bank.js';
-import type { Manifest } from '../wire/manifest.js';
 import { accountsDb } from './accounts-db.js';
 
 const manifest = struct({ bank, accountsDb });
@@ -13,7 +14,7 @@ function cannotHold({ tail }: Manifest): string[] {
 
 /** Solana 1.0 to 1.2: the same bank, a longer form of the accounts-db fields, and no tail. */
 export const v1_1_0: SnapshotCodec = {
-  ...commonEncoding,
+  ...v1_2_0,
   version: '1.1.0',
   // All that Solana 1.1 can unpack.
   compression: 'bzip2',

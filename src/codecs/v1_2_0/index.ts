@@ -1,4 +1,15 @@
-import { commonEncoding, type SnapshotCodec } from '../codec.js';
+import { decode, encodeInChunks } from '../../binary/wire.js';
+import type { SnapshotCodec } from '../codec.js';
+import { appendVec } from '../storage/append-vec.js';
+import { statusCache } from '../wire/status-cache.js';
+import { manifest } from './manifest.js';
 
-/** Every release from Solana 1.2 on. They differ in where the manifest's tail ends, which `wire/tail.ts` finds out. */
-export const v1_2_0: SnapshotCodec = { ...commonEncoding, version: '1.2.0' };
+/** The version of every release from Solana 1.2 on. The releases differ in where the manifest's tail ends. */
+export const v1_2_0: SnapshotCodec = {
+  version: '1.2.0',
+  accountFile: appendVec,
+  decodeManifest: (bytes) => decode(manifest, bytes),
+  encodeManifest: (value) => encodeInChunks(manifest, value),
+  decodeStatusCache: (bytes) => decode(statusCache, bytes),
+  encodeStatusCache: (cache) => encodeInChunks(statusCache, cache),
+};

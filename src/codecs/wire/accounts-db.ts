@@ -1,7 +1,6 @@
 import { type StructOf, struct } from '../../binary/combinators.js';
 import { u64 } from '../../binary/scalars.js';
-import { map, sequence } from '../../binary/sequence.js';
-import type { ValueOf } from '../../binary/wire.js';
+import type { Entry, Sequence } from '../../binary/sequence.js';
 import { hash } from './common.js';
 
 /** What follows the storage list, in every version. */
@@ -21,17 +20,14 @@ export const accountsDbTotals = {
   }),
 };
 
-const storageFields = {
-  id: u64,
+/** One storage in the manifest's list. */
+export interface ListedStorage {
+  id: bigint;
   /** The bytes of the file that are in use. */
-  length: u64,
-};
-export type ListedStorage = StructOf<typeof storageFields>;
+  length: bigint;
+}
 
-export const accountsDb = struct({
-  /** By slot. Empty from 4.4, where each file's size is its length. */
-  storages: map(u64, sequence(struct(storageFields))),
-  ...accountsDbTotals,
-});
-
-export type AccountsDb = ValueOf<typeof accountsDb>;
+export interface AccountsDb extends StructOf<typeof accountsDbTotals> {
+  /** The storages by slot. The list is empty from Agave 4.4, where each file's size is its length. */
+  storages: Sequence<Entry<bigint, Sequence<ListedStorage>>>;
+}

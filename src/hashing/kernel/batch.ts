@@ -37,20 +37,20 @@ const PARENT_RANK = CHUNK_RANK + CHUNK_BLOCKS;
 const TOP_RANK = PARENT_RANK + Math.log2(MAX_INPUT / CHUNK_SIZE);
 const RANKS = TOP_RANK + CHUNK_BLOCKS;
 
-let ofThisThread: { batch: Batch | undefined } | undefined;
+let ofThisThread: { batch: MessageBatch | undefined } | undefined;
 
 /** This thread's batch, emptied, or undefined if the kernel cannot run here. It is compiled on first use. */
-export function emptyBatch(): Batch | undefined {
+export function emptyBatch(): MessageBatch | undefined {
   if (!ofThisThread) {
     const kernel = loadKernel();
-    ofThisThread = { batch: kernel && new Batch(kernel) };
+    ofThisThread = { batch: kernel && new MessageBatch(kernel) };
   }
   ofThisThread.batch?.clear();
   return ofThisThread.batch;
 }
 
 /** Gathers inputs in the kernel's memory, cuts them into the nodes of their BLAKE3 trees and runs those side by side. */
-export class Batch {
+export class MessageBatch {
   readonly memory: Region;
   private readonly ranks = new Uint8Array(MAX_JOBS);
   /** The number of jobs of each rank, and once they are sorted, where each rank ends in the queue. */

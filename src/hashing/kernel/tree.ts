@@ -1,6 +1,6 @@
 import { concat, copyOf } from '../../binary/bytes.js';
 import { copyInto } from '../../binary/copy.js';
-import { type Batch, MAX_INPUT } from './batch.js';
+import { MAX_INPUT, type MessageBatch } from './batch.js';
 import { CHUNK_SIZE } from './layout.js';
 
 /**
@@ -16,7 +16,7 @@ export class Tree {
   private pending: Uint8Array = Buffer.allocUnsafe(0);
   private pendingLength = 0;
 
-  constructor(private readonly batch: Batch) {}
+  constructor(private readonly batch: MessageBatch) {}
 
   update(bytes: Uint8Array): void {
     let at = 0;

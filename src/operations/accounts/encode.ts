@@ -3,10 +3,10 @@ import { STAKE_PROGRAM, VOTE_PROGRAM } from '../../bank/addresses.js';
 import { KeyTable } from '../../records/key-table.js';
 import { OWNER } from '../../records/layout.js';
 import type { Task } from '../../runtime/task.js';
-import { type Batch, listRecords, type RecordList } from '../../state/batch.js';
-import { type Tally, tallyRecords } from '../../state/digest/tally.js';
-import { type Chosen, choose, type Filter, liveOffsets } from '../../state/filter.js';
-import type { FormatName, Shape } from './formats/names.js';
+import { type Batch, listRecords, type RecordList } from '../../snapshot/scan/batch.js';
+import { type Chosen, choose, type Filter, liveOffsets } from '../../snapshot/scan/filter.js';
+import { type Tally, tallyRecords } from '../../snapshot/totals/tally.js';
+import type { FormatName, OptionalColumns } from './formats/names.js';
 import { AccountWriter, type Encoder } from './formats/rows.js';
 import { encodeAccountFiles, encodeCsv, encodeNdjson } from './formats/text.js';
 
@@ -51,7 +51,7 @@ interface EncodeInput {
   batch: Batch;
   plan: SelectPlan;
   format: FormatName;
-  shape: Shape;
+  shape: OptionalColumns;
   /** Shared memory for the rows. */
   room: Uint8Array;
 }

@@ -1,24 +1,24 @@
 import { existsSync } from 'node:fs';
 import { SnapcodecError } from '../../errors.js';
+import { BatchBuffers } from '../../runtime/batch-buffers.js';
 import { type Context, withContext } from '../../runtime/context.js';
 import { checkEmptyDirectory, checkReplaceable, publishDirectory, publishFile } from '../../runtime/output.js';
-import { BatchBuffers } from '../../state/batch-buffers.js';
-import { isDirectory, type SnapshotInput } from '../../state/input.js';
-import { filesOfStore, isStore } from '../../state/store/names.js';
-import { parseOptions } from '../options.js';
+import { parseOptions } from '../../schema/options.js';
+import { isDirectory, type SnapshotInput } from '../../snapshot/open/input.js';
+import { filesOfStore, isStore } from '../../store/names.js';
 import { type EncodedRows, encodeTask } from './encode.js';
-import { writeAccountFiles } from './formats/account-files.js';
-import { columnsOf, type FormatName, type Shape } from './formats/names.js';
+import { columnsOf, type FormatName, type OptionalColumns } from './formats/names.js';
 import { roomFor } from './formats/rows.js';
+import { writeAccountFiles } from './formats/test-validator.js';
+import { Query } from './query.js';
 import { type AccountsReport, type ExportOptions, exportOptions } from './schema.js';
-import { Selection } from './selection.js';
 
 type LeftOut = NonNullable<AccountsReport['leftOut']>;
 
-interface Job {
+interface ExportJob {
   options: ExportOptions;
   format: FormatName;
-  shape: Shape;
+  shape: OptionalColumns;
   batches: AsyncGenerator<EncodedRows>;
 }
 
@@ -40,14 +40,14 @@ function directoryOf({ out, format, parts, partSize, noData, allVersions }: Expo
 }
 
 async function* encodeAll(
-  selection: Selection,
+  query: Query,
   format: FormatName,
-  shape: Shape,
+  shape: OptionalColumns,
   leftOut: LeftOut,
 ): AsyncGenerator<EncodedRows> {
-  const { workers } = selection.context;
+  const { workers } = query.context;
   const rooms = new BatchBuffers();
-  const results = selection.map(async (batch, plan) => {
+  const results = query.map(async (batch, plan) => {
     const room = rooms.take(roomFor(batch.records.length));
     return { room, ...(await workers.run(encodeTask, { batch, plan, format, shape, room })) };
   });
@@ -59,12 +59,12 @@ async function* encodeAll(
   }
 }
 
-async function parquetFiles({ batches, shape }: Job) {
+async function parquetFiles({ batches, shape }: ExportJob) {
   const { ParquetFiles } = await import('./formats/parquet-file.js');
   return new ParquetFiles(batches, columnsOf(shape));
 }
 
-async function* contentOf(job: Job): AsyncGenerator<Uint8Array> {
+async function* contentOf(job: ExportJob): AsyncGenerator<Uint8Array> {
   if (job.format === 'parquet') return yield* (await parquetFiles(job)).file();
   // The header waits for the first rows, so that a snapshot that fails its checks leaves no output at all.
   const header = job.format === 'csv' ? [new TextEncoder().encode(`${columnsOf(job.shape).join(',')}\n`)] : [];
@@ -72,7 +72,7 @@ async function* contentOf(job: Job): AsyncGenerator<Uint8Array> {
   yield* header;
 }
 
-async function fillDirectory(context: Context, job: Job, directory: string): Promise<void> {
+async function fillDirectory(context: Context, job: ExportJob, directory: string): Promise<void> {
   // A new directory is moved into place as a whole, and there may be millions of names.
   const needsNames = existsSync(directory);
   await publishDirectory(directory, async (stage) => {
@@ -87,7 +87,7 @@ async function fillDirectory(context: Context, job: Job, directory: string): Pro
 }
 
 /** An abort does not wait for a reader that has stopped reading. */
-async function feed(context: Context, job: Job, write: (bytes: Uint8Array) => unknown): Promise<void> {
+async function feed(context: Context, job: ExportJob, write: (bytes: Uint8Array) => unknown): Promise<void> {
   let giveUp = () => {};
   const onAbort = () => giveUp();
   context.signal?.addEventListener('abort', onAbort);
@@ -118,11 +118,11 @@ export async function exportAccounts(input: SnapshotInput, given: ExportOptions)
     const inputs = [input, options.pubkeysFrom].flat().filter((each) => typeof each === 'string');
     if (directory) await checkEmptyDirectory(directory);
     else if (typeof out === 'string') checkReplaceable(out, { force, inputs });
-    const selection = await Selection.open(context, input, options);
-    inputs.push(...selection.files, ...inputs.filter(isStore).flatMap(filesOfStore));
+    const query = await Query.open(context, input, options);
+    inputs.push(...query.files, ...inputs.filter(isStore).flatMap(filesOfStore));
     const shape = { data: !options.noData, winner: options.allVersions ?? false };
     const leftOut = { voteAccounts: 0, stakeAccounts: 0 };
-    const job = { options, format, shape, batches: encodeAll(selection, format, shape, leftOut) };
+    const job = { options, format, shape, batches: encodeAll(query, format, shape, leftOut) };
     try {
       if (directory) await fillDirectory(context, job, directory);
       else if (typeof out === 'string') await publishFile(out, contentOf(job), { force, inputs });
@@ -130,7 +130,7 @@ export async function exportAccounts(input: SnapshotInput, given: ExportOptions)
     } finally {
       await job.batches.return(undefined);
     }
-    const report = selection.report();
+    const report = query.report();
     return {
       ...report,
       warnings: [...report.warnings, ...leftOutWarnings(leftOut)],

@@ -1,12 +1,17 @@
+import {
+  accountInfoOf,
+  accountOf,
+  type SnapshotAccount,
+  type SnapshotAccountInfo,
+} from '../../records/found-record.js';
 import { dataLengthAt, recordSize } from '../../records/layout.js';
 import { streamWithContext } from '../../runtime/context.js';
-import { listRecords, WINS } from '../../state/batch.js';
-import { accountInfoOf, accountOf, type SnapshotAccount, type SnapshotAccountInfo } from '../../state/found-records.js';
-import type { SnapshotInput } from '../../state/input.js';
-import { parseOptions } from '../options.js';
+import { parseOptions } from '../../schema/options.js';
+import type { SnapshotInput } from '../../snapshot/open/input.js';
+import { LATEST, listRecords } from '../../snapshot/scan/batch.js';
 import { select } from './encode.js';
+import { Query } from './query.js';
 import { type AccountsOptions, accountsOptions } from './schema.js';
-import { Selection } from './selection.js';
 
 /** `winner` is there with `allVersions`. */
 type Listed<A> = A & { winner?: boolean };
@@ -24,9 +29,9 @@ export function accounts(
   const options = parseOptions(accountsOptions, given);
   const build = options.noData ? accountInfoOf : accountOf;
   return streamWithContext(options, async function* (context) {
-    const selection = await Selection.open(context, input, options);
+    const query = await Query.open(context, input, options);
     // The objects must be made on this thread, and beside that the filter costs little.
-    const batches = selection.map(async (batch, plan) => {
+    const batches = query.map(async (batch, plan) => {
       const list = listRecords(batch);
       return { list, ...select(list, plan) };
     });
@@ -36,9 +41,9 @@ export function accounts(
         const at = list.offsets[index];
         const record = list.records.subarray(at, at + recordSize(dataLengthAt(list.view, at)));
         const account = build({ record, slot: list.segments[list.segmentOf[index]].slot });
-        yield options.allVersions ? { ...account, winner: list.fates[index] === WINS } : account;
+        yield options.allVersions ? { ...account, winner: list.tags[index] === LATEST } : account;
       }
     }
-    options.onReport?.(selection.report());
+    options.onReport?.(query.report());
   });
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { fromBase58 } from '../../binary/base58.js';
-import { base58Key, callback, count, decimal, runOptions } from '../options.js';
+import { base58Key, callback, count, decimal, runOptions } from '../../schema/options.js';
 import { FORMATS } from './formats/names.js';
 
 /** Undefined unless the text is base58, or 0x and whole bytes in hexadecimal. */
@@ -15,7 +15,7 @@ const pattern = z
   .union([z.string(), z.custom<Uint8Array>((value) => value instanceof Uint8Array)])
   .refine((bytes) => patternBytes(bytes)?.length, 'expected bytes in base58, or 0x and pairs of hexadecimal digits');
 
-const selectionOptions = z.strictObject({
+const queryOptions = z.strictObject({
   ...runOptions,
   /** Only accounts with one of these owners. */
   owners: z.array(base58Key).optional(),
@@ -32,7 +32,7 @@ const selectionOptions = z.strictObject({
   /** Check every hash before the first account is given out. */
   verify: z.boolean().optional(),
 });
-export type SelectionOptions = z.infer<typeof selectionOptions>;
+export type QueryOptions = z.infer<typeof queryOptions>;
 
 export const accountsReport = z.object({
   ok: z.literal(true),
@@ -51,13 +51,13 @@ export const accountsReport = z.object({
 });
 export type AccountsReport = z.infer<typeof accountsReport>;
 
-export const accountsOptions = selectionOptions.extend({
+export const accountsOptions = queryOptions.extend({
   /** Called after the last account. */
   onReport: callback<(report: AccountsReport) => void>().optional(),
 });
 export type AccountsOptions = z.input<typeof accountsOptions>;
 
-export const exportOptions = selectionOptions.extend({
+export const exportOptions = queryOptions.extend({
   /** A path, or a function that takes the bytes. They are borrowed until it returns, or its promise settles. */
   out: z.union([z.string().min(1), callback<(bytes: Uint8Array) => unknown>()], 'expected a path or a function'),
   format: z.enum(FORMATS).optional(),

@@ -1,20 +1,19 @@
 import { toBase58 } from '../../binary/base58.js';
 import { encode } from '../../binary/wire.js';
+import { entriesOf, nameOf, packEntries } from '../../builder/archive.js';
+import { expectedOf } from '../../builder/expected.js';
+import { buildLedger, NEWEST, USUAL_SLOT, type Writes } from '../../builder/ledger.js';
+import { requireIntact } from '../../checks/run-checks.js';
 import { requestedCodec } from '../../codecs/dispatcher.js';
 import { genesis } from '../../codecs/wire/genesis.js';
 import { SnapcodecError } from '../../errors.js';
 import { type Account, tombstone } from '../../records/layout.js';
 import { findRelease } from '../../releases/table.js';
 import { withContext } from '../../runtime/context.js';
-import { checkEmptyDirectory, publishDirectory } from '../../runtime/output.js';
-import { Snapshot } from '../../state/snapshot.js';
-import { GENESIS_FILE } from '../genesis-file.js';
-import { writeAll } from '../migrate/index.js';
-import { parseOptions } from '../options.js';
-import { requireIntact } from '../verify/evidence.js';
-import { entriesOf, nameOf, packEntries } from './archive.js';
-import { expectedOf } from './expected.js';
-import { buildLedger, NEWEST, USUAL_SLOT, type Writes } from './ledger.js';
+import { checkEmptyDirectory, publishDirectory, writeAll } from '../../runtime/output.js';
+import { parseOptions } from '../../schema/options.js';
+import { GENESIS_FILE } from '../../snapshot/open/genesis-file.js';
+import { Snapshot } from '../../snapshot/open/snapshot.js';
 import { type BuildOptions, type BuildReport, buildOptions } from './schema.js';
 
 const INCREMENTAL_SLOT = USUAL_SLOT + 100n;

@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import { COMPRESSIONS } from '../../archive/names.js';
+import { LARGEST_ACCOUNT } from '../../bank/units.js';
 import { keyFromBase58 } from '../../binary/base58.js';
 import { U64_MAX } from '../../binary/bytes.js';
-import { LARGEST_ACCOUNT } from '../migrate/schema.js';
-import { base58Key, count, decimal, runOptions } from '../options.js';
+import { expectedState } from '../../builder/expected.js';
+import { base58Key, runOptions } from '../../schema/options.js';
 
 const bytes = z.instanceof(Uint8Array) as z.ZodType<Uint8Array, Uint8Array>;
 const u64 = z.bigint().min(0n).max(U64_MAX);
@@ -37,21 +38,6 @@ export const buildOptions = z.strictObject({
   incremental: z.strictObject({ accounts: z.array(account).default([]), remove: z.array(key).default([]) }).optional(),
 });
 export type BuildOptions = z.input<typeof buildOptions>;
-
-/** What any reader must find in a snapshot. */
-export const expectedState = z.object({
-  version: z.string(),
-  snapshotHash: base58Key,
-  slot: decimal,
-  epoch: decimal,
-  bankHash: base58Key,
-  capitalization: decimal,
-  liveAccounts: count,
-  liveDataBytes: count,
-  /** The hex SHA-256 of the live accounts; docs/conformance.md gives its input. */
-  stateDigest: z.string().regex(/^[0-9a-f]{64}$/),
-});
-export type ExpectedState = z.infer<typeof expectedState>;
 
 export const buildReport = z.object({
   ok: z.literal(true),

@@ -3,7 +3,7 @@ import type { SnapshotCodec } from '../../codecs/codec.js';
 import { listCodecs, registerCodec } from '../../codecs/dispatcher.js';
 import { SnapcodecError } from '../../errors.js';
 import { withContext } from '../../runtime/context.js';
-import { parseOptions } from '../options.js';
+import { parseOptions } from '../../schema/options.js';
 import { conformance } from './index.js';
 import { type AssertCodecOptions, assertCodecOptions, type ConformanceReport } from './schema.js';
 import { DEFAULT_SEED, writeCases } from './suite/generate.js';

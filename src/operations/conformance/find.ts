@@ -3,12 +3,12 @@ import { existsSync } from 'node:fs';
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { basename, dirname, join, relative, sep } from 'node:path';
 import type { ArchiveEntry } from '../../archive/archive.js';
+import { roleOf } from '../../archive/entry-roles.js';
 import { type ArchiveName, parseArchiveName } from '../../archive/names.js';
 import { openArchive } from '../../archive/open.js';
 import { SnapcodecError } from '../../errors.js';
 import { type Context, type RunOptions, withContext } from '../../runtime/context.js';
-import { roleOf } from '../../state/entry-roles.js';
-import { readHead } from '../../state/head.js';
+import { readMetadata } from '../../snapshot/open/metadata.js';
 
 /** Without `slot`, too damaged to tell. */
 type Found = Partial<ArchiveName> & { path: string };
@@ -66,7 +66,7 @@ async function identify(options: RunOptions, path: string): Promise<Found | unde
     const isMeant = (TAR_NAME.test(path) && basename(path).includes('snapshot')) || (await stat(path)).isDirectory();
     if (!isMeant && !(await looksLikeSnapshot(context, path))) return undefined;
     try {
-      const { bank, tail } = (await readHead(context, await openArchive(context, path, { once: true }))).manifest;
+      const { bank, tail } = (await readMetadata(context, await openArchive(context, path, { once: true }))).manifest;
       return { path, slot: bank.slot, baseSlot: tail.incrementalPersistence?.fullSlot };
     } catch {
       // Verifying it will say what is wrong.

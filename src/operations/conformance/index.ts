@@ -1,12 +1,12 @@
 import { COMPRESSIONS, type Compression } from '../../archive/names.js';
+import { pass, skip } from '../../checks/check.js';
+import { requireIntact } from '../../checks/run-checks.js';
 import type { SnapshotCodec } from '../../codecs/codec.js';
 import { listCodecs, requestedCodec } from '../../codecs/dispatcher.js';
 import { SnapcodecError } from '../../errors.js';
 import { type Context, type RunOptions, withContext } from '../../runtime/context.js';
-import { Snapshot } from '../../state/snapshot.js';
-import { parseOptions } from '../options.js';
-import { pass, skip } from '../verify/check.js';
-import { requireIntact } from '../verify/evidence.js';
+import { parseOptions } from '../../schema/options.js';
+import { Snapshot } from '../../snapshot/open/snapshot.js';
 import { findSnapshots } from './find.js';
 import { attempt, type Outcome } from './outcome.js';
 import { reportOn } from './report.js';

@@ -1,33 +1,33 @@
 // Writes a snapshot in another version or compression, reads that back, and holds it against the original.
 import { join } from 'node:path';
 import type { PackOptions } from '../../archive/write.js';
+import { fail, pass, skip } from '../../checks/check.js';
+import { type CheckedSnapshot, runChecks } from '../../checks/run-checks.js';
 import type { SnapshotCodec } from '../../codecs/codec.js';
-import type { Manifest } from '../../codecs/wire/manifest.js';
+import type { Manifest } from '../../codecs/manifest.js';
+import type { AccountChange } from '../../compare/changes.js';
+import { Details } from '../../compare/details.js';
+import { fieldChanges } from '../../compare/fields.js';
+import { markDifferences } from '../../compare/fingerprints.js';
+import { MigrationPlan } from '../../rewrite/migration-plan.js';
+import { planArchive } from '../../rewrite/plan-archive.js';
+import { archiveBytes, fileNameOf, type PlannedArchive } from '../../rewrite/write/archive.js';
 import { type Context, type RunOptions, withContext } from '../../runtime/context.js';
 import { writeSynced } from '../../runtime/output.js';
-import { type Part, Snapshot } from '../../state/snapshot.js';
-import { Details } from '../diff/details.js';
-import { fieldChanges } from '../diff/fields.js';
-import { markDifferences } from '../diff/fingerprints.js';
-import type { AccountChange } from '../diff/schema.js';
-import { Draft } from '../migrate/draft.js';
-import { finish } from '../migrate/finish.js';
-import { archiveBytes, fileNameOf, type PlannedArchive } from '../rewrite/archive.js';
-import { fail, pass, skip } from '../verify/check.js';
-import { type Evidence, examine } from '../verify/evidence.js';
+import { type Part, Snapshot } from '../../snapshot/open/snapshot.js';
 import type { Outcome } from './outcome.js';
 import { sameAccountFiles, sameManifest, sameStatusCache } from './same-bytes.js';
 
 /** A verified snapshot. For a pair, the evidence of the full archive alone comes first. */
-export type Original = readonly Evidence[];
+export type Original = readonly CheckedSnapshot[];
 
 async function plan(original: Original, codec: SnapshotCodec, packing: PackOptions): Promise<PlannedArchive[]> {
   const archives: PlannedArchive[] = [];
-  for (const evidence of original) {
-    const draft = new Draft(evidence, undefined, undefined);
-    const { archive } = await finish(draft, { codec, packing, compact: false }, archives[0]?.manifest);
+  for (const checked of original) {
+    const plan = new MigrationPlan(checked, undefined, undefined);
+    const { archive } = await planArchive(plan, { codec, packing, compact: false }, archives[0]?.manifest);
     // Sealing may mend a manifest, and what is on trial is whether a codec keeps it as it is.
-    const { manifest } = evidence.snapshot;
+    const { manifest } = checked.snapshot;
     const accountsDb = { ...manifest.accountsDb, storages: archive.manifest.accountsDb.storages };
     archives.push({ ...archive, manifest: { ...manifest, accountsDb } });
   }
@@ -63,7 +63,7 @@ function accountFailure({ pubkey, change, fields, ranges, a, b }: AccountChange)
   return { ...fail(`account ${pubkey}: data differs at byte ${offset}`), pubkey, path, offset };
 }
 
-async function compareAccounts(original: Evidence, copy: Evidence): Promise<Outcome | undefined> {
+async function compareAccounts(original: CheckedSnapshot, copy: CheckedSnapshot): Promise<Outcome | undefined> {
   const { marks } = await markDifferences([original.survey, copy.survey]);
   const details = new Details(copy.snapshot.context);
   for (const [side, ofSide] of marks.entries()) await details.fetch(ofSide, side);
@@ -72,7 +72,7 @@ async function compareAccounts(original: Evidence, copy: Evidence): Promise<Outc
 }
 
 /** With equal manifests, the same checks passing means that the same hashes were recomputed. */
-function compareChecks(original: Evidence, copy: Evidence): Outcome | undefined {
+function compareChecks(original: CheckedSnapshot, copy: CheckedSnapshot): Outcome | undefined {
   const passed = new Set(original.checks.filter(({ status }) => status === 'pass').map(({ name }) => name));
   const lost = copy.checks.find(({ name, status }) => status === 'fail' || (status === 'skipped' && passed.has(name)));
   return lost && fail(`the copy does not pass the check ${lost.name}: ${lost.detail}`);
@@ -85,13 +85,17 @@ async function compareBytes(context: Context, part: Part): Promise<Outcome | und
   );
 }
 
-async function compare(original: Evidence, written: PlannedArchive[], copy: Snapshot): Promise<Outcome | undefined> {
+async function compare(
+  original: CheckedSnapshot,
+  written: PlannedArchive[],
+  copy: Snapshot,
+): Promise<Outcome | undefined> {
   for (const [index, part] of original.snapshot.parts.entries()) {
     const difference = compareHeads(part, written[index], copy.parts[index]);
     if (difference) return difference;
   }
-  const evidence = await examine(copy);
-  const difference = (await compareAccounts(original, evidence)) ?? compareChecks(original, evidence);
+  const checked = await runChecks(copy);
+  const difference = (await compareAccounts(original, checked)) ?? compareChecks(original, checked);
   const isConverted = copy.newest.codec !== original.snapshot.newest.codec;
   return difference ?? (isConverted ? compareBytes(copy.context, copy.newest) : undefined);
 }

@@ -1,26 +1,21 @@
 // Decoding and then encoding must give the bytes that were read.
 import type { ArchiveEntry } from '../../archive/archive.js';
+import { manifestPath, roleOf, STATUS_CACHE_PATH } from '../../archive/entry-roles.js';
 import { equal } from '../../binary/bytes.js';
 import type { Encoded } from '../../binary/writer.js';
-import { appendVec } from '../../codecs/account-file/append-vec.js';
-import {
-  type AccountFileFormat,
-  type ByteSource,
-  sourceOf,
-  type WriterOptions,
-} from '../../codecs/account-file/format.js';
+import { pass } from '../../checks/check.js';
+import { appendVec } from '../../codecs/storage/append-vec.js';
+import { type AccountFileFormat, type ByteSource, sourceOf, type WriterOptions } from '../../codecs/storage/format.js';
 import { locate } from '../../errors.js';
 import { EXECUTABLE, HEADER_SIZE, recordSize, STORED_HASH, type StoredAccount } from '../../records/layout.js';
 import type { Context } from '../../runtime/context.js';
 import { Spill } from '../../runtime/spill.js';
-import { manifestPath, roleOf, STATUS_CACHE_PATH } from '../../state/entry-roles.js';
-import type { Part } from '../../state/snapshot.js';
-import { StorageList } from '../../state/storage-list.js';
-import { pass } from '../verify/check.js';
+import type { Part } from '../../snapshot/open/snapshot.js';
+import { StorageList } from '../../snapshot/open/storage-list.js';
 import type { Outcome } from './outcome.js';
 
 /** Holds bytes, as they are written, against those that were read. */
-class Comparison {
+class ByteComparison {
   /** Where the two first differ. */
   difference: number | undefined;
   #at = 0;
@@ -47,7 +42,7 @@ function differsAt(entry: string, offset: number): Outcome {
 }
 
 function sameEncoding(entry: string, original: Uint8Array, encoded: Encoded): Outcome {
-  const comparison = new Comparison(sourceOf(original));
+  const comparison = new ByteComparison(sourceOf(original));
   for (const chunk of encoded.chunks()) comparison.add(chunk);
   const offset = comparison.finish();
   return offset === undefined ? pass(`${original.length} bytes`) : differsAt(entry, offset);
@@ -86,7 +81,7 @@ function rewrite(
   original: ByteSource,
   options: WriterOptions,
 ): number | undefined {
-  const comparison = new Comparison(original);
+  const comparison = new ByteComparison(original);
   const writer = format.createWriter((chunk) => comparison.add(chunk), options);
   for (const account of accounts) {
     writer.append(account);
@@ -135,7 +130,7 @@ export async function sameAccountFiles(context: Context, { archive, codec, manif
     );
     if (offset !== undefined) return differsAt(entry.path, offset);
     files++;
-    await context.breathe();
+    await context.yieldToEventLoop();
   }
   return pass(`${files} ${codec.accountFile.name} files`);
 }

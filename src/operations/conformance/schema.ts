@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { COMPRESSIONS } from '../../archive/names.js';
-import { expectedState } from '../build/schema.js';
-import { callback, count, runOptions } from '../options.js';
+import { expectedState } from '../../builder/expected.js';
+import { callback, count, runOptions } from '../../schema/options.js';
 
 const conformanceCheck = z.object({
   name: z.string(),

@@ -1,14 +1,15 @@
+import { requireIntact } from '../../checks/run-checks.js';
+import type { AccountChange, AccountCounts, FieldChange } from '../../compare/changes.js';
+import { Details } from '../../compare/details.js';
+import { fieldChanges } from '../../compare/fields.js';
+import { markDifferences } from '../../compare/fingerprints.js';
 import { SnapcodecError } from '../../errors.js';
 import { type Context, withContext } from '../../runtime/context.js';
-import { inputsOf, type SnapshotInput } from '../../state/input.js';
-import { Snapshot } from '../../state/snapshot.js';
-import { type Survey, structureWarnings, survey } from '../../state/survey.js';
-import { parseOptions } from '../options.js';
-import { requireIntact } from '../verify/evidence.js';
-import { Details } from './details.js';
-import { fieldChanges } from './fields.js';
-import { type AccountCounts, markDifferences } from './fingerprints.js';
-import { type AccountChange, type DiffOptions, type DiffReport, diffOptions, type FieldChange } from './schema.js';
+import { parseOptions } from '../../schema/options.js';
+import { type Survey, structureWarnings, survey } from '../../snapshot/dedupe/survey.js';
+import { inputsOf, type SnapshotInput } from '../../snapshot/open/input.js';
+import { Snapshot } from '../../snapshot/open/snapshot.js';
+import { type DiffOptions, type DiffReport, diffOptions } from './schema.js';
 
 const DEFAULT_MAX = 1000;
 
@@ -72,7 +73,7 @@ export async function diff(a: SnapshotInput, b: SnapshotInput, options: DiffOpti
     for (const change of comparison.fields()) {
       if (fields++ < max) listed.fieldChanges.push(change);
       if (onField) await onField(change);
-      if (fields % 4096 === 0) await context.breathe();
+      if (fields % 4096 === 0) await context.yieldToEventLoop();
     }
     for await (const changes of comparison.accounts) {
       listed.accounts.push(...changes.slice(0, max - listed.accounts.length));

@@ -1,12 +1,12 @@
 import { z } from 'zod';
-import { base58Key, callback, count, decimal, runOptions } from '../options.js';
+import type { AccountChange, FieldChange } from '../../compare/changes.js';
+import { base58Key, callback, count, decimal, runOptions } from '../../schema/options.js';
 
 const change = z.enum(['added', 'removed', 'changed']);
 const leaf = z.union([z.string(), z.number(), z.boolean(), z.null()]);
 
 /** `a` and `b` are the values as `inspect --manifest` spells them. One that is absent, a list or a struct is left out. */
 const fieldChange = z.object({ path: z.string(), change, a: leaf.optional(), b: leaf.optional() });
-export type FieldChange = z.infer<typeof fieldChange>;
 
 const accountSide = z.object({
   lamports: decimal,
@@ -16,7 +16,6 @@ const accountSide = z.object({
   slot: decimal,
   dataLength: count,
 });
-export type AccountSide = z.infer<typeof accountSide>;
 
 const accountChange = z.object({
   pubkey: base58Key,
@@ -28,7 +27,6 @@ const accountChange = z.object({
   a: accountSide.optional(),
   b: accountSide.optional(),
 });
-export type AccountChange = z.infer<typeof accountChange>;
 
 export const diffOptions = z.strictObject({
   ...runOptions,

@@ -1,36 +1,37 @@
 import { join } from 'node:path';
+import { CLOCK_SYSVAR, EPOCH_SCHEDULE_SYSVAR } from '../../bank/addresses.js';
 import { address, toBase58 } from '../../binary/base58.js';
 import { encodeInChunks } from '../../binary/wire.js';
+import { warningsOf } from '../../checks/coverage.js';
+import { requireIntact } from '../../checks/run-checks.js';
 import { requestedCodec } from '../../codecs/dispatcher.js';
 import { type Genesis, genesis } from '../../codecs/wire/genesis.js';
 import { findRelease } from '../../releases/table.js';
+import { MigrationPlan } from '../../rewrite/migration-plan.js';
+import { describeMigrated, type MigratedArchive, planArchive } from '../../rewrite/plan-archive.js';
+import { extrasFor, releaseSteps } from '../../rewrite/release-steps.js';
+import { newGenesis } from '../../rewrite/steps/new-genesis.js';
+import { edit, keysOf, readUserEdits, subset } from '../../rewrite/user-edits.js';
+import { archiveBytes, fileNameOf } from '../../rewrite/write/archive.js';
 import { withContext } from '../../runtime/context.js';
 import { checkEmptyDirectory, publishDirectory, writeSynced } from '../../runtime/output.js';
 import { shellWord } from '../../runtime/text.js';
-import type { SnapshotInput } from '../../state/input.js';
-import { Snapshot } from '../../state/snapshot.js';
-import { GENESIS_FILE, readGenesis } from '../genesis-file.js';
-import { Draft } from '../migrate/draft.js';
-import { describe, type Finished, finish } from '../migrate/finish.js';
-import { extrasFor, loaderSteps } from '../migrate/plan.js';
-import { newGenesis } from '../migrate/steps/new-genesis.js';
-import { edit, keysOf, readUserEdits, subset } from '../migrate/steps/subset.js';
-import { parseOptions } from '../options.js';
-import { archiveBytes, fileNameOf } from '../rewrite/archive.js';
-import { warningsOf } from '../verify/coverage.js';
-import { requireIntact } from '../verify/evidence.js';
+import { parseOptions } from '../../schema/options.js';
+import { GENESIS_FILE, readGenesis } from '../../snapshot/open/genesis-file.js';
+import type { SnapshotInput } from '../../snapshot/open/input.js';
+import { Snapshot } from '../../snapshot/open/snapshot.js';
 import { freshKeys, KEY_FILES, keypairFile, type ValidatorKeys } from './keys.js';
 import {
   alpenglowAccounts,
-  Donor,
   neededBy,
+  ProgramSource,
   programs,
   rewardsSysvar,
   TOKEN_PROGRAMS,
   towerBft,
 } from './program-steps.js';
 import { type ForkOptions, type ForkReport, forkOptions } from './schema.js';
-import { CLOCK_SYSVAR, clock, EPOCH_SCHEDULE_SYSVAR, epochLength, sleepingTicks } from './time-steps.js';
+import { clock, epochLength, sleepingTicks } from './time-steps.js';
 import { fund, retireVoters, soleLeader } from './validator-steps.js';
 
 /** The release of solana-test-validator on which the recipe was proved. */
@@ -39,13 +40,13 @@ const RELEASE = findRelease('4.4');
 const RESET_WARNING = 'do not pass --reset to solana-test-validator: it would delete the snapshot';
 
 /** The archive comes first and the vote keypair last, by which the validator knows a ledger that it must not overwrite. */
-async function writeLedger(stage: string, { archive, draft }: Finished, keys: ValidatorKeys): Promise<string[]> {
+async function writeLedger(stage: string, { archive, plan }: MigratedArchive, keys: ValidatorKeys): Promise<string[]> {
   await writeSynced(join(stage, fileNameOf(archive)), archiveBytes(archive));
-  await writeSynced(join(stage, GENESIS_FILE), encodeInChunks(genesis, draft.genesis as Genesis).chunks());
+  await writeSynced(join(stage, GENESIS_FILE), encodeInChunks(genesis, plan.genesis as Genesis).chunks());
   for (const [role, name] of Object.entries(KEY_FILES)) {
     await writeSynced(join(stage, name), keypairFile(keys[role as keyof ValidatorKeys]), 0o600);
   }
-  draft.source.snapshot.context.throwIfAborted();
+  plan.source.snapshot.context.throwIfAborted();
   return [fileNameOf(archive), GENESIS_FILE, ...Object.values(KEY_FILES)];
 }
 
@@ -56,13 +57,15 @@ export async function fork(input: SnapshotInput, options: ForkOptions): Promise<
     await checkEmptyDirectory(request.out);
     const edits = await readUserEdits(request);
     const wallets = (request.fund ?? []).map(address);
-    const donor =
-      request.programsFrom === undefined ? undefined : new Donor(await readGenesis(context, request.programsFrom));
+    const programSource =
+      request.programsFrom === undefined
+        ? undefined
+        : new ProgramSource(await readGenesis(context, request.programsFrom));
     const snapshot = await Snapshot.open(context, input);
     const watch = [
       keysOf(edits),
       wallets,
-      donor?.pubkeys ?? [],
+      programSource?.pubkeys ?? [],
       TOKEN_PROGRAMS,
       alpenglowAccounts(),
       CLOCK_SYSVAR,
@@ -70,9 +73,9 @@ export async function fork(input: SnapshotInput, options: ForkOptions): Promise<
     ].flat();
     const source = await requireIntact(snapshot, extrasFor(snapshot, RELEASE, undefined, watch));
     const keys = freshKeys();
-    const draft = new Draft(source, RELEASE, undefined).run([
+    const plan = new MigrationPlan(source, RELEASE, undefined).run([
       subset(edits, (each) => [...neededBy(each, edits), ...wallets]),
-      programs(donor),
+      programs(programSource),
       edit(edits),
       rewardsSysvar,
       towerBft,
@@ -84,24 +87,24 @@ export async function fork(input: SnapshotInput, options: ForkOptions): Promise<
       retireVoters,
       soleLeader(keys),
       // That the old voters have no BLS key is intended here.
-      ...loaderSteps().filter(({ name }) => name !== 'vote-accounts'),
+      ...releaseSteps().filter(({ name }) => name !== 'vote-accounts'),
     ]);
-    const finished = await finish(draft, {
+    const migrated = await planArchive(plan, {
       codec: requestedCodec(RELEASE.versions[0]),
       packing: { compression: 'zstd' },
       compact: true,
     });
     return {
       ok: true,
-      files: await publishDirectory(request.out, (stage) => writeLedger(stage, finished, keys)),
+      files: await publishDirectory(request.out, (stage) => writeLedger(stage, migrated, keys)),
       command: `solana-test-validator --ledger ${shellWord(request.out)}`,
       identity: toBase58(keys.identity.publicKey),
       voteAccount: toBase58(keys.vote.publicKey),
       stakeAccount: toBase58(keys.stake.publicKey),
       faucet: toBase58(keys.faucet.publicKey),
-      ...describe(finished),
-      changes: draft.changes,
-      warnings: [...warningsOf(source), ...draft.warnings, RESET_WARNING],
+      ...describeMigrated(migrated),
+      changes: plan.changes,
+      warnings: [...warningsOf(source), ...plan.warnings, RESET_WARNING],
     };
   });
 }

@@ -29,7 +29,7 @@ export function keypairFile({ secretKey, publicKey }: Keypair): Uint8Array {
   return text(JSON.stringify([...secretKey, ...publicKey]));
 }
 
-/** The BLS key that Agave derives from a voter's keypair: the KeyGen of the BLS signature draft, seeded with a signature. */
+/** The BLS key that Agave derives from a voter's keypair: the KeyGen of the BLS signature plan, seeded with a signature. */
 export function blsKeyOf({ secretKey }: Keypair): Uint8Array {
   const seed = ed25519.sign(text('bls-key-derive-alpenglow'), secretKey);
   const material = hkdf(

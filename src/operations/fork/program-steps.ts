@@ -14,9 +14,9 @@ import type { Genesis } from '../../codecs/wire/genesis.js';
 import type { Account } from '../../records/layout.js';
 import { CORE_PROGRAMS } from '../../releases/builtins.js';
 import { LASTING_BUILTINS } from '../../releases/table.js';
-import type { Draft, Step } from '../migrate/draft.js';
-import { addBuiltins, addNativeMint } from '../migrate/steps/programs.js';
-import { endPayout, programDataOf, type UserEdits, withProgramData } from '../migrate/steps/subset.js';
+import type { MigrationPlan, Step } from '../../rewrite/migration-plan.js';
+import { addBuiltins, addNativeMint } from '../../rewrite/steps/programs.js';
+import { endPayout, programDataOf, type UserEdits, withProgramData } from '../../rewrite/user-edits.js';
 import { putSysvar } from './time-steps.js';
 
 const ASSOCIATED_TOKEN_PROGRAM = address('ATokenGPvbdGVxr1b2hvZbsiqW5xWH25efTNsLJA8knL');
@@ -41,10 +41,10 @@ function mintOf({ owner, data }: Account): Uint8Array[] {
 }
 
 /** What the chosen accounts need to be of use. Accounts chosen by owner bring their mints, whose owner is the same. */
-export function neededBy(draft: Draft, { keep, add }: UserEdits): Uint8Array[] {
-  const chosen = [...(keep?.pubkeys ?? []).flatMap((pubkey) => draft.source.state.account(pubkey) ?? []), ...add];
+export function neededBy(plan: MigrationPlan, { keep, add }: UserEdits): Uint8Array[] {
+  const chosen = [...(keep?.pubkeys ?? []).flatMap((pubkey) => plan.source.state.account(pubkey) ?? []), ...add];
   const owners = new Map(chosen.map(({ owner }) => [toHex(owner), owner]));
-  return [...withProgramData(draft, [...TOKEN_PROGRAMS, ...owners.values()]), NATIVE_MINT, ...chosen.flatMap(mintOf)];
+  return [...withProgramData(plan, [...TOKEN_PROGRAMS, ...owners.values()]), NATIVE_MINT, ...chosen.flatMap(mintOf)];
 }
 
 /** They shorten the slot, which the bank and its genesis file would then contradict. All four begin alike. */
@@ -53,7 +53,7 @@ function changesSlotTime(feature: Uint8Array): boolean {
 }
 
 /** The accounts of a fresh test ledger that a fork can use. */
-export class Donor {
+export class ProgramSource {
   readonly features: Account[];
   /** Each program, and its code if that is an account of its own. */
   readonly programs: Account[][];
@@ -78,46 +78,46 @@ function isStub({ pubkey, owner }: Account): boolean {
   return equal(owner, NATIVE_LOADER) && !LASTING_BUILTINS.some((builtin) => equal(builtin.address, pubkey));
 }
 
-function takeFrom(draft: Draft, { programs, features }: Donor): void {
+function takeFrom(plan: MigrationPlan, { programs, features }: ProgramSource): void {
   for (const accounts of programs) {
-    const existing = draft.accounts.get(accounts[0].pubkey);
+    const existing = plan.accounts.get(accounts[0].pubkey);
     if (existing && !(isStub(existing) && !isStub(accounts[0]))) continue;
-    for (const account of accounts) draft.accounts.put(account);
-    draft.note(
+    for (const account of accounts) plan.accounts.put(account);
+    plan.note(
       existing ? 'altered' : 'invented',
       `took the program ${toBase58(accounts[0].pubkey)} from the other ledger`,
     );
   }
-  const missing = features.filter(({ pubkey }) => !draft.accounts.get(pubkey));
-  for (const feature of missing) draft.accounts.put(feature);
-  if (missing.length > 0) draft.note('invented', `took ${missing.length} features from the other ledger`);
+  const missing = features.filter(({ pubkey }) => !plan.accounts.get(pubkey));
+  for (const feature of missing) plan.accounts.put(feature);
+  if (missing.length > 0) plan.note('invented', `took ${missing.length} features from the other ledger`);
 }
 
-function warnOfAbsentPrograms(draft: Draft): void {
+function warnOfAbsentPrograms(plan: MigrationPlan): void {
   const named = [
     ...CORE_PROGRAMS,
     { name: 'spl_token', address: TOKEN_PROGRAM },
     { name: 'spl_associated_token_account', address: ASSOCIATED_TOKEN_PROGRAM },
   ];
   const absent = named.filter((program) => {
-    const account = draft.accounts.get(program.address);
+    const account = plan.accounts.get(program.address);
     return !account || isStub(account);
   });
   if (absent.length === 0) return;
   const names = absent.map((program) => `${program.name} (${toBase58(program.address)})`).join(', ');
-  draft.warnings.push(
+  plan.warnings.push(
     `these programs will not run: ${names}. --programs-from takes them from the genesis file of a fresh test ledger`,
   );
 }
 
-export function programs(donor: Donor | undefined): Step {
+export function programs(programSource: ProgramSource | undefined): Step {
   return {
     name: 'programs',
-    apply(draft) {
-      if (donor) takeFrom(draft, donor);
-      addBuiltins(draft, LASTING_BUILTINS);
-      if (draft.accounts.get(TOKEN_PROGRAM)) addNativeMint(draft);
-      warnOfAbsentPrograms(draft);
+    apply(plan) {
+      if (programSource) takeFrom(plan, programSource);
+      addBuiltins(plan, LASTING_BUILTINS);
+      if (plan.accounts.get(TOKEN_PROGRAM)) addNativeMint(plan);
+      warnOfAbsentPrograms(plan);
     },
   };
 }
@@ -125,19 +125,19 @@ export function programs(donor: Donor | undefined): Step {
 /** Today's Stake program does not run without this sysvar. */
 export const rewardsSysvar: Step = {
   name: 'rewards',
-  apply(draft) {
-    endPayout(draft);
-    if (draft.accounts.get(EPOCH_REWARDS_SYSVAR)?.data.length === EPOCH_REWARDS_SIZE) return;
-    putSysvar(draft, EPOCH_REWARDS_SYSVAR, new Uint8Array(EPOCH_REWARDS_SIZE));
-    draft.note('invented', 'an empty EpochRewards sysvar');
+  apply(plan) {
+    endPayout(plan);
+    if (plan.accounts.get(EPOCH_REWARDS_SYSVAR)?.data.length === EPOCH_REWARDS_SIZE) return;
+    putSysvar(plan, EPOCH_REWARDS_SYSVAR, new Uint8Array(EPOCH_REWARDS_SIZE));
+    plan.note('invented', 'an empty EpochRewards sysvar');
   },
 };
 
 export const towerBft: Step = {
   name: 'tower-bft',
-  apply(draft) {
-    const present = alpenglowAccounts().filter((pubkey) => draft.accounts.get(pubkey));
-    for (const pubkey of present) draft.accounts.remove(pubkey);
-    if (present.length > 0) draft.note('lost', 'the Alpenglow feature, so that TowerBFT runs, as it does by default');
+  apply(plan) {
+    const present = alpenglowAccounts().filter((pubkey) => plan.accounts.get(pubkey));
+    for (const pubkey of present) plan.accounts.remove(pubkey);
+    if (present.length > 0) plan.note('lost', 'the Alpenglow feature, so that TowerBFT runs, as it does by default');
   },
 };

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { LONGEST_EPOCH } from '../../bank/epochs.js';
-import { editOptions, writtenSnapshot } from '../migrate/schema.js';
-import { base58Key, runOptions } from '../options.js';
+import { editOptions } from '../../rewrite/edit-options.js';
+import { writtenSnapshot } from '../../rewrite/report.js';
+import { base58Key, runOptions } from '../../schema/options.js';
 
 /** With 32, the test validator stalled at an epoch boundary after a restart. */
 const SHORTEST_EPOCH = 64;

@@ -1,18 +1,14 @@
-import { SYSVAR_OWNER } from '../../bank/addresses.js';
+import { CLOCK_SYSVAR, EPOCH_SCHEDULE_SYSVAR, SYSVAR_OWNER } from '../../bank/addresses.js';
 import { currentEpoch, firstSlotOf, leaderScheduleEpochOf } from '../../bank/epochs.js';
 import { rentExemptMinimum } from '../../bank/sysvars.js';
 import { NS_PER_SECOND } from '../../bank/timing.js';
-import { address } from '../../binary/base58.js';
 import { struct } from '../../binary/combinators.js';
 import { i64, u64 } from '../../binary/scalars.js';
 import { encode } from '../../binary/wire.js';
 import { epochSchedule } from '../../codecs/wire/common.js';
-import type { Draft, Step } from '../migrate/draft.js';
-import { rentOf } from '../migrate/steps/new-genesis.js';
+import type { MigrationPlan, Step } from '../../rewrite/migration-plan.js';
+import { rentOf } from '../../rewrite/steps/new-genesis.js';
 import { newAccount } from './validator-steps.js';
-
-export const CLOCK_SYSVAR = address('SysvarC1ock11111111111111111111111111111111');
-export const EPOCH_SCHEDULE_SYSVAR = address('SysvarEpochSchedu1e111111111111111111111111');
 
 const clockSysvar = struct({
   slot: u64,
@@ -22,18 +18,18 @@ const clockSysvar = struct({
   unixTimestamp: i64,
 });
 
-export function putSysvar(draft: Draft, pubkey: Uint8Array, data: Uint8Array): void {
+export function putSysvar(plan: MigrationPlan, pubkey: Uint8Array, data: Uint8Array): void {
   const account =
-    draft.accounts.get(pubkey) ?? newAccount(pubkey, rentExemptMinimum(rentOf(draft), data.length), SYSVAR_OWNER);
-  draft.accounts.put({ ...account, data });
+    plan.accounts.get(pubkey) ?? newAccount(pubkey, rentExemptMinimum(rentOf(plan), data.length), SYSVAR_OWNER);
+  plan.accounts.put({ ...account, data });
 }
 
 export function epochLength(slots: number | undefined): Step {
   return {
     name: 'epoch-length',
-    apply(draft) {
+    apply(plan) {
       if (slots === undefined) return;
-      const { bank } = draft;
+      const { bank } = plan;
       const before = currentEpoch(bank);
       const length = BigInt(slots);
       bank.epochSchedule = {
@@ -47,8 +43,8 @@ export function epochLength(slots: number | undefined): Step {
       bank.epoch = epoch;
       bank.rentCollector = { ...bank.rentCollector, epoch, epochSchedule: bank.epochSchedule };
       bank.stakes = { ...bank.stakes, epoch };
-      putSysvar(draft, EPOCH_SCHEDULE_SYSVAR, encode(epochSchedule, bank.epochSchedule));
-      draft.note('altered', `an epoch now has ${slots} slots, which makes epoch ${before} epoch ${epoch}`);
+      putSysvar(plan, EPOCH_SCHEDULE_SYSVAR, encode(epochSchedule, bank.epochSchedule));
+      plan.note('altered', `an epoch now has ${slots} slots, which makes epoch ${before} epoch ${epoch}`);
     },
   };
 }
@@ -57,18 +53,18 @@ export function epochLength(slots: number | undefined): Step {
 export function clock(now: Date): Step {
   return {
     name: 'clock',
-    apply(draft) {
-      const { slot, epochSchedule: schedule, nsPerSlot } = draft.bank;
-      const epoch = currentEpoch(draft.bank);
+    apply(plan) {
+      const { slot, epochSchedule: schedule, nsPerSlot } = plan.bank;
+      const epoch = currentEpoch(plan.bank);
       const unixTimestamp = BigInt(Math.floor(now.getTime() / 1000));
       const epochStartTimestamp = unixTimestamp - ((slot - firstSlotOf(schedule, epoch)) * nsPerSlot) / NS_PER_SECOND;
       const leaderScheduleEpoch = leaderScheduleEpochOf(schedule, slot);
       putSysvar(
-        draft,
+        plan,
         CLOCK_SYSVAR,
         encode(clockSysvar, { slot, epochStartTimestamp, epoch, leaderScheduleEpoch, unixTimestamp }),
       );
-      draft.note('altered', `set the Clock sysvar to ${now.toISOString()}`);
+      plan.note('altered', `set the Clock sysvar to ${now.toISOString()}`);
     },
   };
 }
@@ -76,9 +72,9 @@ export function clock(now: Date): Step {
 /** Without a count of hashes the validator sleeps between ticks, and leaves the processor to the developer. */
 export const sleepingTicks: Step = {
   name: 'ticks',
-  apply(draft) {
-    if (draft.bank.hashesPerTick === null) return;
-    draft.bank.hashesPerTick = null;
-    draft.note('altered', 'proof of history sleeps between ticks, in place of hashing');
+  apply(plan) {
+    if (plan.bank.hashesPerTick === null) return;
+    plan.bank.hashesPerTick = null;
+    plan.note('altered', 'proof of history sleeps between ticks, in place of hashing');
   },
 };

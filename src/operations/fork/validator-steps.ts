@@ -3,6 +3,7 @@ import { STAKE_PROGRAM, SYSTEM_PROGRAM, VOTE_PROGRAM } from '../../bank/addresse
 import { currentEpoch, leaderScheduleEpochOf } from '../../bank/epochs.js';
 import { delegatedStake, STAKE_ACCOUNT_SIZE } from '../../bank/stake-state.js';
 import { rentExemptMinimum } from '../../bank/sysvars.js';
+import { LAMPORTS_PER_SOL } from '../../bank/units.js';
 import { writeVoteState } from '../../bank/vote-state.js';
 import { newVote, upgradeVote } from '../../bank/vote-versions.js';
 import { toBase58 } from '../../binary/base58.js';
@@ -11,10 +12,9 @@ import { Float64 } from '../../binary/scalars.js';
 import type { EpochStakes } from '../../codecs/wire/stakes.js';
 import { SnapcodecError } from '../../errors.js';
 import type { Account } from '../../records/layout.js';
-import type { Draft, Step } from '../migrate/draft.js';
-import { rentOf } from '../migrate/steps/new-genesis.js';
-import { LAMPORTS_PER_SOL } from '../migrate/steps/programs.js';
-import { hasBlsKey, votersOf } from '../migrate/steps/votes.js';
+import type { MigrationPlan, Step } from '../../rewrite/migration-plan.js';
+import { rentOf } from '../../rewrite/steps/new-genesis.js';
+import { hasBlsKey, votersOf } from '../../rewrite/steps/votes.js';
 import { blsKeyOf, type ValidatorKeys } from './keys.js';
 
 const IDENTITY_SOL = 500n;
@@ -37,11 +37,11 @@ export function newAccount(
 export function fund({ identity, faucet }: ValidatorKeys, wallets: Uint8Array[]): Step {
   return {
     name: 'fund',
-    apply(draft) {
+    apply(plan) {
       const give = (pubkey: Uint8Array, sol: bigint, role: string) => {
-        const account = draft.accounts.get(pubkey) ?? newAccount(pubkey, 0n);
-        draft.accounts.put({ ...account, lamports: account.lamports + sol * LAMPORTS_PER_SOL });
-        draft.note('invented', `${sol} SOL for ${role} ${toBase58(pubkey)}`);
+        const account = plan.accounts.get(pubkey) ?? newAccount(pubkey, 0n);
+        plan.accounts.put({ ...account, lamports: account.lamports + sol * LAMPORTS_PER_SOL });
+        plan.note('invented', `${sol} SOL for ${role} ${toBase58(pubkey)}`);
       };
       give(identity.publicKey, IDENTITY_SOL, "the validator's identity");
       give(faucet.publicKey, PLENTY_SOL, 'the faucet');
@@ -53,17 +53,17 @@ export function fund({ identity, faucet }: ValidatorKeys, wallets: Uint8Array[])
 /** A voter without a BLS key is left out of every later epoch's stakes, and so never leads. */
 export const retireVoters: Step = {
   name: 'retire-voters',
-  apply(draft) {
-    const voters = votersOf(draft).filter(({ state }) => hasBlsKey(state));
+  apply(plan) {
+    const voters = votersOf(plan).filter(({ state }) => hasBlsKey(state));
     for (const { account, state } of voters) {
-      draft.accounts.put({ ...account, data: writeVoteState(upgradeVote(state, account.pubkey, null)) });
+      plan.accounts.put({ ...account, data: writeVoteState(upgradeVote(state, account.pubkey, null)) });
     }
     if (voters.length > 0)
-      draft.note('lost', `the BLS keys of ${voters.length} vote accounts, so that none of them is elected`);
+      plan.note('lost', `the BLS keys of ${voters.length} vote accounts, so that none of them is elected`);
   },
 };
 
-function stakeNeeded({ bank, accounts }: Draft): bigint {
+function stakeNeeded({ bank, accounts }: MigrationPlan): bigint {
   let others = 0n;
   for (const { key, value } of bank.stakes.stakeDelegations) {
     if (value.deactivationEpoch >= currentEpoch(bank) && accounts.isInSubset(key, STAKE_PROGRAM)) others += value.stake;
@@ -75,11 +75,11 @@ function stakeNeeded({ bank, accounts }: Draft): bigint {
 export function soleLeader(keys: ValidatorKeys): Step {
   return {
     name: 'sole-leader',
-    apply(draft) {
-      const { bank } = draft;
+    apply(plan) {
+      const { bank } = plan;
       const [node, voter, staker] = [keys.identity, keys.vote, keys.stake].map(({ publicKey }) => publicKey);
-      const stake = stakeNeeded(draft);
-      const reserve = rentExemptMinimum(rentOf(draft), STAKE_ACCOUNT_SIZE);
+      const stake = stakeNeeded(plan);
+      const reserve = rentExemptMinimum(rentOf(plan), STAKE_ACCOUNT_SIZE);
       // An activation epoch of 2^64-1 means staked at genesis: all of it counts at once.
       const delegation = {
         voter,
@@ -95,8 +95,8 @@ export function soleLeader(keys: ValidatorKeys): Step {
         VOTE_PROGRAM,
         writeVoteState(newVote(node, voter, blsKeyOf(keys.vote))),
       );
-      draft.accounts.put(account);
-      draft.accounts.put(
+      plan.accounts.put(account);
+      plan.accounts.put(
         newAccount(staker, stake + reserve, STAKE_PROGRAM, delegatedStake(staker, reserve, delegation)),
       );
       const epoch = currentEpoch(bank);
@@ -114,15 +114,15 @@ export function soleLeader(keys: ValidatorKeys): Step {
       const last = leaderScheduleEpochOf(bank.epochSchedule, bank.slot);
       if (last - epoch > MOST_EPOCHS_AHEAD)
         throw new SnapcodecError('CANNOT_CONVERT', 'the leader schedule runs too far ahead; pass --slots-per-epoch');
-      draft.newEpochStakes = new Map(
+      plan.newEpochStakes = new Map(
         Array.from({ length: Number(last - epoch) + 1 }, (_, ahead) => [epoch + BigInt(ahead), stakes]),
       );
       bank.leaderId = node;
-      draft.note(
+      plan.note(
         'invented',
         `the vote account ${toBase58(voter)}, and ${stake / LAMPORTS_PER_SOL} SOL staked on it in ${toBase58(staker)}`,
       );
-      draft.note('altered', 'the epoch stakes, which now make this validator the leader of every slot');
+      plan.note('altered', 'the epoch stakes, which now make this validator the leader of every slot');
     },
   };
 }

@@ -1,8 +1,8 @@
-import type { Manifest } from '../../codecs/wire/manifest.js';
+import type { Manifest } from '../../codecs/manifest.js';
 import { type RunOptions, withContext } from '../../runtime/context.js';
-import type { SnapshotInput } from '../../state/input.js';
-import { Snapshot } from '../../state/snapshot.js';
-import { parseOptions, runOptionsAlone } from '../options.js';
+import { parseOptions, runOptionsAlone } from '../../schema/options.js';
+import type { SnapshotInput } from '../../snapshot/open/input.js';
+import { Snapshot } from '../../snapshot/open/snapshot.js';
 import { type InspectOptions, type InspectReport, inspectOptions } from './schema.js';
 import { gatherStats } from './stats.js';
 import { type Inspected, inspectHeads, openHeads, summarize } from './summary.js';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { COMPRESSIONS } from '../../archive/names.js';
-import { base58Key, count, decimal, runOptions } from '../options.js';
+import { base58Key, count, decimal, runOptions } from '../../schema/options.js';
 
 export const inspectOptions = z.strictObject({
   ...runOptions,

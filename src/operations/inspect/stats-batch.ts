@@ -3,9 +3,9 @@ import { copyWords, viewOf } from '../../binary/bytes.js';
 import { KeyTable } from '../../records/key-table.js';
 import { dataLengthAt, isTombstoneAt, KEY_SIZE, LAMPORTS, OWNER, recordSize } from '../../records/layout.js';
 import type { Task } from '../../runtime/task.js';
-import { type Batch, listRecords, type RecordList, WINS } from '../../state/batch.js';
-import { type Tally, tallyRecords } from '../../state/digest/tally.js';
-import { liveOffsets } from '../../state/filter.js';
+import { type Batch, LATEST, listRecords, type RecordList } from '../../snapshot/scan/batch.js';
+import { liveOffsets } from '../../snapshot/scan/filter.js';
+import { type Tally, tallyRecords } from '../../snapshot/totals/tally.js';
 
 /** An owner, then its sums as doubles. The halves of lamports are added up apart, which keeps them exact. */
 export const OWNER_ROW = { accounts: KEY_SIZE, dataBytes: 40, lowLamports: 48, highLamports: 56, size: 64 };
@@ -55,7 +55,7 @@ function countSizes({ view }: RecordList, live: Uint32Array): Float64Array {
 }
 
 function countRecords(
-  { view, count, offsets, segments, segmentOf, fates }: RecordList,
+  { view, count, offsets, segments, segmentOf, tags }: RecordList,
   keptSlot?: bigint,
 ): Float64Array {
   const tombstoneKinds = segments.map((each) =>
@@ -66,7 +66,7 @@ function countRecords(
   for (let index = 0; index < count; index++) {
     const at = offsets[index];
     const ifWinner = isTombstoneAt(view, at) ? tombstoneKinds[segmentOf[index]] : live;
-    const kind = fates[index] === WINS ? ifWinner : superseded;
+    const kind = tags[index] === LATEST ? ifWinner : superseded;
     sums[2 * kind]++;
     sums[2 * kind + 1] += recordSize(dataLengthAt(view, at));
   }

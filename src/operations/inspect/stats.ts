@@ -1,14 +1,14 @@
 import { hashSchemeOf } from '../../bank/dialect.js';
 import { toBase58 } from '../../binary/base58.js';
 import { compareWords, copyOf, viewOf } from '../../binary/bytes.js';
+import { capitalizationWarnings } from '../../checks/unverified.js';
 import { KEY_SIZE } from '../../records/layout.js';
-import type { Batch } from '../../state/batch.js';
-import { addTallies, emptyTally } from '../../state/digest/tally.js';
-import { scan } from '../../state/scan.js';
-import type { Snapshot } from '../../state/snapshot.js';
-import { Sorter } from '../../state/sorting/sorter.js';
-import { structureWarnings, survey } from '../../state/survey.js';
-import { capitalizationWarnings } from '../accounts/unverified.js';
+import { structureWarnings, survey } from '../../snapshot/dedupe/survey.js';
+import type { Snapshot } from '../../snapshot/open/snapshot.js';
+import type { Batch } from '../../snapshot/scan/batch.js';
+import { scan } from '../../snapshot/scan/scan.js';
+import { addTallies, emptyTally } from '../../snapshot/totals/tally.js';
+import { Sorter } from '../../sort/sorter.js';
 import type { Stats } from './schema.js';
 import { OWNER_ROW, RECORD_KINDS, SIZE_CLASSES, statsTask } from './stats-batch.js';
 

@@ -4,20 +4,20 @@ import { hashSchemeOf, likelyRelease } from '../../bank/dialect.js';
 import { currentEpoch } from '../../bank/epochs.js';
 import { snapshotHashOf } from '../../bank/identity.js';
 import { toBase58 } from '../../binary/base58.js';
-import type { Manifest } from '../../codecs/wire/manifest.js';
+import type { Manifest } from '../../codecs/manifest.js';
 import type { Context } from '../../runtime/context.js';
-import { type Head, readHead } from '../../state/head.js';
-import { openArchives, type SnapshotInput } from '../../state/input.js';
-import { baseSlotOf, pairUp } from '../../state/snapshot.js';
+import { openArchives, type SnapshotInput } from '../../snapshot/open/input.js';
+import { type Metadata, readMetadata } from '../../snapshot/open/metadata.js';
+import { baseSlotOf, pairUp } from '../../snapshot/open/snapshot.js';
 import type { ArchiveSummary, InspectReport } from './schema.js';
 
-export type Opened = Head & { archive: Archive };
+export type Opened = Metadata & { archive: Archive };
 
 /** The version and the manifest of each archive, the newest last. An incremental may come alone. */
 export async function openHeads(context: Context, input: SnapshotInput): Promise<Opened[]> {
   const heads: Opened[] = [];
   for (const archive of await openArchives(context, input, true))
-    heads.push({ archive, ...(await readHead(context, archive)) });
+    heads.push({ archive, ...(await readMetadata(context, archive)) });
   return heads.length === 1 ? heads : pairUp(heads);
 }
 

@@ -1,29 +1,36 @@
 import { join } from 'node:path';
 import { checkLevel } from '../../archive/write.js';
 import { encodeInChunks } from '../../binary/wire.js';
+import { warningsOf } from '../../checks/coverage.js';
+import { requireIntact } from '../../checks/run-checks.js';
 import { requestedCodec } from '../../codecs/dispatcher.js';
 import { type Genesis, genesis as genesisWire } from '../../codecs/wire/genesis.js';
 import { SnapcodecError } from '../../errors.js';
 import type { Release } from '../../releases/release.js';
 import { findRelease } from '../../releases/table.js';
-import { type Context, withContext } from '../../runtime/context.js';
-import { type Content, checkReplaceable, publishFiles, writeSynced } from '../../runtime/output.js';
-import type { SnapshotInput } from '../../state/input.js';
-import { Snapshot } from '../../state/snapshot.js';
-import { findGenesis, GENESIS_FILE, readGenesis } from '../genesis-file.js';
-import { parseOptions } from '../options.js';
-import { archiveBytes, fileNameOf } from '../rewrite/archive.js';
-import { warningsOf } from '../verify/coverage.js';
-import { requireIntact } from '../verify/evidence.js';
-import { Draft, type Step } from './draft.js';
-import { checkHolds, describe, type Encoding, type Finished, finish, gradeOf } from './finish.js';
-import { extrasFor, loaderSteps } from './plan.js';
+import { MigrationPlan, type Step } from '../../rewrite/migration-plan.js';
+import {
+  checkHolds,
+  describeMigrated,
+  type Encoding,
+  gradeOf,
+  type MigratedArchive,
+  planArchive,
+} from '../../rewrite/plan-archive.js';
+import { extrasFor, releaseSteps } from '../../rewrite/release-steps.js';
+import { newGenesis } from '../../rewrite/steps/new-genesis.js';
+import { edit, keysOf, readUserEdits, subset, type UserEdits, votersWithStake } from '../../rewrite/user-edits.js';
+import { archiveBytes, fileNameOf } from '../../rewrite/write/archive.js';
+import { withContext } from '../../runtime/context.js';
+import { type Content, checkReplaceable, publishFiles, writeAll } from '../../runtime/output.js';
+import { parseOptions } from '../../schema/options.js';
+import { findGenesis, GENESIS_FILE, readGenesis } from '../../snapshot/open/genesis-file.js';
+import type { SnapshotInput } from '../../snapshot/open/input.js';
+import { Snapshot } from '../../snapshot/open/snapshot.js';
 import { type MigrateOptions, type MigrateReport, migrateOptions, type Request } from './schema.js';
-import { newGenesis } from './steps/new-genesis.js';
-import { edit, keysOf, readUserEdits, subset, type UserEdits, votersWithStake } from './steps/subset.js';
 
 /** A request, with everything that it names looked up. */
-interface Job {
+interface Migration {
   request: Request;
   release: Release | undefined;
   genesis: Genesis | undefined;
@@ -67,7 +74,7 @@ function encodingOf(request: Request, release: Release | undefined, { newest }: 
 }
 
 /** The incremental must undo or repeat whatever was done to an account of the full archive. */
-function followBase(base: Draft): Step {
+function followBase(base: MigrationPlan): Step {
   return {
     name: 'pair',
     apply({ accounts }) {
@@ -85,27 +92,32 @@ function stakeOf({ parts }: Snapshot): Uint8Array[] {
   return parts.flatMap(({ manifest }) => votersWithStake(manifest.bank.stakes));
 }
 
-async function planArchive(job: Job, whole: Snapshot, snapshot: Snapshot, base?: Finished): Promise<Finished> {
-  const { request, release, genesis, edits, encoding } = job;
+async function migrateArchive(
+  migration: Migration,
+  whole: Snapshot,
+  snapshot: Snapshot,
+  base?: MigratedArchive,
+): Promise<MigratedArchive> {
+  const { request, release, genesis, edits, encoding } = migration;
   const touchedInBase = base
-    ? [...base.draft.accounts.stored.map(({ pubkey }) => pubkey), ...base.draft.accounts.removed]
+    ? [...base.plan.accounts.stored.map(({ pubkey }) => pubkey), ...base.plan.accounts.removed]
     : [];
   const source = await requireIntact(
     snapshot,
     extrasFor(snapshot, release, genesis, [...keysOf(edits), ...touchedInBase]),
   );
-  const draft = new Draft(source, release, genesis).run([
-    subset(edits, () => stakeOf(whole), base?.draft),
+  const plan = new MigrationPlan(source, release, genesis).run([
+    subset(edits, () => stakeOf(whole), base?.plan),
     edit(edits),
     ...(request.newGenesis ? [newGenesis] : []),
-    ...loaderSteps(request.convertVotes),
-    ...(base ? [followBase(base.draft)] : []),
+    ...releaseSteps(request.convertVotes),
+    ...(base ? [followBase(base.plan)] : []),
   ]);
-  const finished = await finish(draft, encoding, base?.archive.manifest);
-  if (gradeOf(draft) === 'A' || request.rehash) return finished;
-  const changes = draft.changes.map(({ kind, detail }) => `${kind}: ${detail}`).join('; ');
+  const migrated = await planArchive(plan, encoding, base?.archive.manifest);
+  if (gradeOf(plan) === 'A' || request.rehash) return migrated;
+  const changes = plan.changes.map(({ kind, detail }) => `${kind}: ${detail}`).join('; ');
   const what = { B: 'its accounts', C: 'its bank hash', D: 'its bank hash and its accounts' }[
-    gradeOf(draft) as 'B' | 'C' | 'D'
+    gradeOf(plan) as 'B' | 'C' | 'D'
   ];
   throw new SnapcodecError(
     'REHASH_REQUIRED',
@@ -113,27 +125,21 @@ async function planArchive(job: Job, whole: Snapshot, snapshot: Snapshot, base?:
   );
 }
 
-async function planArchives(job: Job, snapshot: Snapshot): Promise<Finished[]> {
-  if (!job.release) checkHolds(job.encoding.codec, snapshot.manifest);
-  if (!job.request.keepIncremental || !snapshot.isPair) return [await planArchive(job, snapshot, snapshot)];
-  const base = await planArchive(job, snapshot, snapshot.base());
-  return [base, await planArchive(job, snapshot, snapshot, base)];
+async function migrateArchives(migration: Migration, snapshot: Snapshot): Promise<MigratedArchive[]> {
+  if (!migration.release) checkHolds(migration.encoding.codec, snapshot.manifest);
+  if (!migration.request.keepIncremental || !snapshot.isPair)
+    return [await migrateArchive(migration, snapshot, snapshot)];
+  const base = await migrateArchive(migration, snapshot, snapshot.base());
+  return [base, await migrateArchive(migration, snapshot, snapshot, base)];
 }
 
-/** Writes files into a stage, and returns their names. */
-export async function writeAll(context: Context, stage: string, files: Map<string, Content>): Promise<string[]> {
-  for (const [name, content] of files) await writeSynced(join(stage, name), content);
-  context.throwIfAborted();
-  return [...files.keys()];
-}
-
-function reportOf(archives: Finished[], { release, encoding }: Job): Omit<MigrateReport, 'files'> {
+function reportOf(archives: MigratedArchive[], { release, encoding }: Migration): Omit<MigrateReport, 'files'> {
   const last = archives[archives.length - 1];
-  const { draft } = last;
+  const { plan } = last;
   const inFull = archives
     .slice(0, -1)
     .flatMap((full) =>
-      full.draft.changes.map((change) => ({ ...change, detail: `in the full archive: ${change.detail}` })),
+      full.plan.changes.map((change) => ({ ...change, detail: `in the full archive: ${change.detail}` })),
     );
   const unproved =
     release && !release.provedOn
@@ -142,11 +148,11 @@ function reportOf(archives: Finished[], { release, encoding }: Job): Omit<Migrat
   return {
     ok: true,
     version: encoding.codec.version,
-    grade: gradeOf(draft),
+    grade: gradeOf(plan),
     ...(release && { for: { release: release.id, proved: release.provedOn !== undefined } }),
-    ...describe(last),
-    changes: [...inFull, ...draft.changes],
-    warnings: [...warningsOf(draft.source), ...draft.warnings, ...unproved],
+    ...describeMigrated(last),
+    changes: [...inFull, ...plan.changes],
+    warnings: [...warningsOf(plan.source), ...plan.warnings, ...unproved],
   };
 }
 
@@ -160,12 +166,12 @@ export async function migrate(input: SnapshotInput, options: MigrateOptions): Pr
     const given = request.genesis === undefined ? undefined : await readGenesis(context, request.genesis);
     const snapshot = await Snapshot.open(context, input);
     const genesis = request.newGenesis ? undefined : (given ?? (await findGenesis(snapshot)));
-    const job = { request, release, genesis, edits, encoding: encodingOf(request, release, snapshot) };
-    const archives = await planArchives(job, snapshot);
+    const migration = { request, release, genesis, edits, encoding: encodingOf(request, release, snapshot) };
+    const archives = await migrateArchives(migration, snapshot);
     const files = new Map<string, Content>(archives.map(({ archive }) => [fileNameOf(archive), archiveBytes(archive)]));
-    const written = archives[0].draft.genesis;
+    const written = archives[0].plan.genesis;
     if (written && written !== genesis) files.set(GENESIS_FILE, encodeInChunks(genesisWire, written).chunks());
-    const report = reportOf(archives, job);
+    const report = reportOf(archives, migration);
     const { out, force, dryRun } = request;
     if (dryRun || out === undefined) return { ...report, files: [], planned: [...files.keys()] };
     const labels = snapshot.parts.map(({ archive }) => archive.label);

@@ -1,37 +1,8 @@
 import { z } from 'zod';
 import { COMPRESSIONS } from '../../archive/names.js';
-import { U64_MAX } from '../../binary/bytes.js';
-import { base58Key, count, decimal, runOptions } from '../options.js';
-
-const u64 = z.bigint().min(0n).max(U64_MAX);
-const key = z.instanceof(Uint8Array).refine((bytes) => bytes.length === 32, 'expected 32 bytes');
-
-/** Validators take no larger one. */
-export const LARGEST_ACCOUNT = 10 * 2 ** 20;
-
-const account = z.object({
-  pubkey: key as z.ZodType<Uint8Array, Uint8Array>,
-  lamports: u64.min(1n),
-  owner: key as z.ZodType<Uint8Array, Uint8Array>,
-  executable: z.boolean(),
-  rentEpoch: u64,
-  data: z.instanceof(Uint8Array).refine((data) => data.length <= LARGEST_ACCOUNT, 'more than 10 MiB') as z.ZodType<
-    Uint8Array,
-    Uint8Array
-  >,
-});
-
-/** Shared by `migrate` and `fork`. */
-export const editOptions = {
-  /** Keep only the accounts of these owners and with these pubkeys, with what a bank and the kept programs need. */
-  owners: z.array(base58Key).optional(),
-  pubkeys: z.array(base58Key).optional(),
-  /** Pubkeys of accounts to remove. */
-  remove: z.array(base58Key).optional(),
-  /** Accounts to add or replace: each an account, or the path of a `solana account --output json` file or a folder of them. */
-  add: z.array(z.union([z.string(), account])).optional(),
-};
-export type EditOptions = z.output<z.ZodObject<typeof editOptions>>;
+import { editOptions } from '../../rewrite/edit-options.js';
+import { writtenSnapshot } from '../../rewrite/report.js';
+import { runOptions } from '../../schema/options.js';
 
 export const migrateOptions = z.strictObject({
   ...runOptions,
@@ -61,26 +32,6 @@ export const migrateOptions = z.strictObject({
 });
 export type MigrateOptions = z.input<typeof migrateOptions>;
 export type Request = z.output<typeof migrateOptions>;
-
-export const change = z.object({
-  kind: z.enum(['altered', 'lost', 'invented']),
-  /** The step of the plan that made it. */
-  step: z.string(),
-  detail: z.string(),
-});
-export type Change = z.infer<typeof change>;
-
-/** What a new snapshot is, as `verify` will report it. */
-export const writtenSnapshot = {
-  slot: decimal,
-  bankHash: base58Key,
-  snapshotHash: base58Key,
-  capitalization: decimal,
-  liveAccounts: count,
-  liveDataBytes: count,
-  changes: z.array(change),
-  warnings: z.array(z.string()),
-};
 
 export const migrateReport = z.object({
   ok: z.literal(true),

@@ -1,42 +1,42 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { toBase58 } from '../../binary/base58.js';
+import { warningsOf } from '../../checks/coverage.js';
+import { requireIntact } from '../../checks/run-checks.js';
 import { SnapcodecError } from '../../errors.js';
 import { type Context, withContext } from '../../runtime/context.js';
 import { checkEmptyDirectory, publishDirectory, writeSynced } from '../../runtime/output.js';
-import { readWholeHead } from '../../state/head.js';
-import { openArchives, type SnapshotInput } from '../../state/input.js';
-import { baseSlotOf, type Part, pairUp, Snapshot } from '../../state/snapshot.js';
-import { LayerArchive, openLayers } from '../../state/store/layer-archive.js';
-import { type Layers, removeOlderLayers } from '../../state/store/layers.js';
-import { encodeMarker } from '../../state/store/metadata.js';
-import { BASE_LAYER, incrementalLayer, isStore, MARKER_FILE } from '../../state/store/names.js';
-import { writeLayers } from '../../state/store/write-layer.js';
-import { parseOptions } from '../options.js';
-import { warningsOf } from '../verify/coverage.js';
-import { requireIntact } from '../verify/evidence.js';
+import { parseOptions } from '../../schema/options.js';
+import { openArchives, type SnapshotInput } from '../../snapshot/open/input.js';
+import { readWholeMetadata } from '../../snapshot/open/metadata.js';
+import { baseSlotOf, type Part, pairUp, Snapshot } from '../../snapshot/open/snapshot.js';
+import { LayerArchive, openLayers } from '../../store/layer-archive.js';
+import { type Layers, removeOlderLayers } from '../../store/layers.js';
+import { encodeMarker } from '../../store/metadata.js';
+import { BASE_LAYER, incrementalLayer, isStore, MARKER_FILE } from '../../store/names.js';
 import { type RestoreOptions, type RestoreReport, restoreOptions } from './schema.js';
+import { writeLayers } from './write-layer.js';
 
-type Outcome = Pick<RestoreReport, 'action' | 'warnings'>;
+type RestoreResult = Pick<RestoreReport, 'action' | 'warnings'>;
 
-async function create(context: Context, input: SnapshotInput, out: string): Promise<Outcome> {
+async function create(context: Context, input: SnapshotInput, out: string): Promise<RestoreResult> {
   await checkEmptyDirectory(out);
-  const evidence = await requireIntact(await Snapshot.open(context, input));
-  const names = evidence.snapshot.parts.map(({ manifest }, part) =>
+  const checked = await requireIntact(await Snapshot.open(context, input));
+  const names = checked.snapshot.parts.map(({ manifest }, part) =>
     part === 0 ? BASE_LAYER : incrementalLayer(manifest.bank.slot),
   );
   await publishDirectory(out, async (stage) => {
-    const plans = evidence.digest.states.map(({ tally }, part) => ({
+    const plans = checked.totals.states.map(({ tally }, part) => ({
       part,
       directory: join(stage, names[part]),
       liveAccounts: tally.accounts,
     }));
-    await writeLayers(evidence.survey, plans);
+    await writeLayers(checked.survey, plans);
     await writeSynced(join(stage, MARKER_FILE), encodeMarker());
     context.throwIfAborted();
     return [...names, MARKER_FILE];
   });
-  return { action: 'created', warnings: warningsOf(evidence) };
+  return { action: 'created', warnings: warningsOf(checked) };
 }
 
 /** Of a pair only the incremental is needed: the store has the base. */
@@ -44,7 +44,7 @@ async function openIncremental(context: Context, input: SnapshotInput, store: st
   const parts: Part[] = [];
   context.phase = 'opening';
   for (const archive of await openArchives(context, input)) {
-    parts.push({ archive, ...(await readWholeHead(context, archive)) });
+    parts.push({ archive, ...(await readWholeMetadata(context, archive)) });
   }
   const newest = parts.length === 1 ? parts[0] : pairUp(parts)[1];
   // From 3.0 a renamed archive may be either kind. If it is a full one, its storages will show that.
@@ -64,17 +64,17 @@ function isReached({ newest }: Layers, { manifest: { bank }, archive }: Part): b
   throw new SnapcodecError('WRONG_BASE', reason, { file: archive.label });
 }
 
-async function advance(context: Context, input: SnapshotInput, store: string): Promise<Outcome> {
+async function advance(context: Context, input: SnapshotInput, store: string): Promise<RestoreResult> {
   const layers = openLayers(context, store);
   const incremental = await openIncremental(context, input, store);
   if (isReached(layers, incremental)) return { action: 'unchanged', warnings: [] };
   const archive = new LayerArchive(context, layers.base);
-  const base = { archive, ...(await readWholeHead(context, archive)) };
-  const evidence = await requireIntact(new Snapshot(context, pairUp([base, incremental])));
+  const base = { archive, ...(await readWholeMetadata(context, archive)) };
+  const checked = await requireIntact(new Snapshot(context, pairUp([base, incremental])));
   try {
     await publishDirectory(join(store, incrementalLayer(incremental.manifest.bank.slot)), async (directory) => {
-      const plan = { part: 1, directory, liveAccounts: evidence.state.tally.accounts };
-      await writeLayers(evidence.survey, [plan], layers.base.metadata.id);
+      const plan = { part: 1, directory, liveAccounts: checked.state.tally.accounts };
+      await writeLayers(checked.survey, [plan], layers.base.metadata.id);
       context.throwIfAborted();
       return readdirSync(directory);
     });
@@ -84,7 +84,7 @@ async function advance(context: Context, input: SnapshotInput, store: string): P
   }
   layers.close();
   removeOlderLayers(store);
-  return { action: 'advanced', warnings: warningsOf(evidence) };
+  return { action: 'advanced', warnings: warningsOf(checked) };
 }
 
 /**

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { base58Key, count, decimal, runOptions } from '../options.js';
+import { base58Key, count, decimal, runOptions } from '../../schema/options.js';
 
 export const restoreOptions = z.strictObject({
   ...runOptions,

@@ -1,17 +1,14 @@
 import { keyFromBase58 } from '../../binary/base58.js';
 import { copyOf } from '../../binary/bytes.js';
 import { dispatch } from '../../codecs/dispatcher.js';
+import type { Manifest } from '../../codecs/manifest.js';
 import type { Bank } from '../../codecs/wire/bank.js';
-import type { Manifest } from '../../codecs/wire/manifest.js';
 import { locate, SnapcodecError, toSnapcodecError } from '../../errors.js';
-import { KEY_SIZE } from '../../records/layout.js';
-import { accountOf, type SnapshotAccount } from '../../state/found-records.js';
-import type { Layer } from '../../state/store/layer.js';
-import { Layers } from '../../state/store/layers.js';
-import { isStore, MARKER_FILE } from '../../state/store/names.js';
-
-/** In base58, or its 32 bytes. */
-export type Pubkey = string | Uint8Array;
+import { accountOf, type SnapshotAccount } from '../../records/found-record.js';
+import { KEY_SIZE, type Pubkey } from '../../records/layout.js';
+import type { Layer } from '../../store/layer.js';
+import { Layers } from '../../store/layers.js';
+import { isStore, MARKER_FILE } from '../../store/names.js';
 
 /** The state that `restore` wrote, as it was when it was opened. Reads block, for some microseconds if the file is cached. */
 export interface Store {

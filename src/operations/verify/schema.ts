@@ -1,35 +1,88 @@
 import { z } from 'zod';
-import { errorJson } from '../failure-schema.js';
-import { base58Key, count, decimal, runOptions } from '../options.js';
+import type { Check } from '../../checks/check.js';
+import type { ErrorJson } from '../../errors.js';
+import type { Pubkey } from '../../records/layout.js';
+import type { Loadability } from '../../rewrite/compatibility.js';
+import type { RunOptions } from '../../runtime/context.js';
+import { errorJson } from '../../schema/failure.js';
+import { base58Key, count, decimal, type FieldsOf, keyOption, runOptions } from '../../schema/options.js';
+
+/** The options of `verify`. */
+export interface VerifyOptions extends RunOptions {
+  /** The path of a `genesis.bin` or `genesis.tar.bz2` to compare the bank with. */
+  genesis?: string;
+  /** The snapshot hash, from a source that you trust. It is the hash in the archive's file name. */
+  expectHash?: Pubkey;
+  /** The bank hash, from a source that you trust. */
+  expectBankHash?: Pubkey;
+  /** A release such as `1.18`, or `firedancer`. The report then says whether it would load the snapshot. */
+  for?: string;
+}
 
 export const verifyOptions = z.strictObject({
   ...runOptions,
-  /** The path of a `genesis.bin` or `genesis.tar.bz2` to hold the bank against. */
   genesis: z.string().optional(),
-  /** The snapshot hash and the bank hash, in base58, from a source that you trust. */
-  expectHash: base58Key.optional(),
-  expectBankHash: base58Key.optional(),
-  /** A release such as `1.18`, or `firedancer`: would it load this? */
+  expectHash: keyOption.optional(),
+  expectBankHash: keyOption.optional(),
   for: z.string().optional(),
-});
-export type VerifyOptions = z.input<typeof verifyOptions>;
+} satisfies FieldsOf<VerifyOptions>);
+
+/** What `verify` reports, whether or not the snapshot passes. */
+interface VerifyFindings {
+  /** The text of the archive's `version` entry. */
+  version: string;
+  /** The snapshot's slot, as a decimal string. */
+  slot: string;
+  /** The epoch of that slot, as a decimal string. */
+  epoch: string;
+  /** The bank hash that the manifest states, in base58. */
+  bankHash: string;
+  /** The hash that belongs in the archive's file name, in base58. */
+  snapshotHash: string;
+  /** The total of lamports that the bank states, as a decimal string. */
+  capitalization: string;
+  /** How many accounts exist at the snapshot's slot. */
+  liveAccounts: number;
+  /** The size of those accounts' data. */
+  liveDataBytes: number;
+  /** Every check with its result, including those that were skipped. */
+  checks: Check[];
+  /** The parts of the snapshot that could have been changed without any hash showing it. */
+  uncovered: string[];
+  /** Oddities that do not make the snapshot wrong. */
+  warnings: string[];
+  /** Whether the release in the option `for` would load the snapshot. */
+  for?: Loadability;
+}
+
+/** The result of `verify`. Testing `ok` tells TypeScript whether there is an `error`. */
+export type VerifyReport = VerifyFindings &
+  (
+    | {
+        /** True if no check failed. */
+        ok: true;
+        /** There is no error when every check passed. */
+        error?: undefined;
+      }
+    | {
+        /** True if no check failed. */
+        ok: false;
+        /** The first check that failed. */
+        error: ErrorJson;
+      }
+  );
 
 const check = z.object({ name: z.string(), status: z.enum(['pass', 'fail', 'skipped']), detail: z.string() });
-export type Check = z.infer<typeof check>;
 
 const loadability = z.object({
   release: z.string(),
   loads: z.boolean(),
-  /** False if the rules come from reading that release's source, and not from running its loader. */
   proved: z.boolean(),
   obstacles: z.array(z.object({ name: z.string(), detail: z.string() })),
-  /** The command that removes the obstacles. */
   remedy: z.string().optional(),
-});
-export type Loadability = z.infer<typeof loadability>;
+} satisfies FieldsOf<Loadability>);
 
 export const verifyReport = z.object({
-  /** No check failed. */
   ok: z.boolean(),
   version: z.string(),
   slot: decimal,
@@ -40,11 +93,8 @@ export const verifyReport = z.object({
   liveAccounts: count,
   liveDataBytes: count,
   checks: z.array(check),
-  /** What could have been changed without any hash showing it. */
   uncovered: z.array(z.string()),
   warnings: z.array(z.string()),
   for: loadability.optional(),
-  /** The first check that failed. */
   error: errorJson.optional(),
-});
-export type VerifyReport = z.infer<typeof verifyReport>;
+} satisfies FieldsOf<VerifyReport>);

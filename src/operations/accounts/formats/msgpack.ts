@@ -1,8 +1,8 @@
 // One MessagePack map for each account. Only the values change from row to row, and they are written from bytes.
 import { pack } from 'msgpackr/pack';
-import { type Literal, literal } from '../../../binary/row-writer.js';
 import { dataLengthAt, EXECUTABLE, HEADER_SIZE, LAMPORTS, PUBKEY, RENT_EPOCH } from '../../../records/layout.js';
-import { WINS } from '../../../state/batch.js';
+import { LATEST } from '../../../snapshot/scan/batch.js';
+import { type Literal, literal } from '../../../text/row-writer.js';
 import { type ColumnName, columnsOf } from './names.js';
 import type { AccountWriter, Encoder } from './rows.js';
 
@@ -35,7 +35,7 @@ function u64(out: AccountWriter, name: Literal, from: DataView, at: number): voi
 }
 
 export const encodeMsgpack: Encoder = (list, indexes, shape, out) => {
-  const { records, view, segments, segmentOf, offsets, fates } = list;
+  const { records, view, segments, segmentOf, offsets, tags } = list;
   const slots = new DataView(new ArrayBuffer(8 * segments.length));
   for (const [index, { slot }] of segments.entries()) slots.setBigUint64(8 * index, slot, true);
   const map = FIXMAP + columnsOf(shape).length;
@@ -62,6 +62,6 @@ export const encodeMsgpack: Encoder = (list, indexes, shape, out) => {
       word(out, dataLengthAt(view, at));
       out.run(records, view, at + HEADER_SIZE, dataLengthAt(view, at));
     }
-    if (shape.winner) begin(out, NAMES.winner, FALSE + +(fates[index] === WINS));
+    if (shape.winner) begin(out, NAMES.winner, FALSE + +(tags[index] === LATEST));
   }
 };

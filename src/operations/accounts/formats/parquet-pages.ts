@@ -4,7 +4,7 @@ import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
 import { snappyCompress } from 'hyparquet-writer/src/snappy.js';
 import { viewOf } from '../../../binary/bytes.js';
 import { dataLengthAt, EXECUTABLE, HEADER_SIZE, LAMPORTS, PUBKEY, RENT_EPOCH } from '../../../records/layout.js';
-import { type RecordList, WINS } from '../../../state/batch.js';
+import { LATEST, type RecordList } from '../../../snapshot/scan/batch.js';
 import { type ColumnName, columnsOf } from './names.js';
 import { AccountWriter, type Encoder } from './rows.js';
 
@@ -52,7 +52,7 @@ const VALUES: Record<ColumnName, ValueWriter> = {
     word(out, length);
     out.run(records, view, offsets[index] + HEADER_SIZE, length);
   },
-  winner: (out, { fates }, index, row) => bit(out, row, +(fates[index] === WINS)),
+  winner: (out, { tags }, index, row) => bit(out, row, +(tags[index] === LATEST)),
 };
 
 function pageHeader(rows: number, plainSize: number, packedSize: number): Uint8Array {

@@ -1,11 +1,11 @@
-import { RowWriter } from '../../../binary/row-writer.js';
 import { KeyTable } from '../../../records/key-table.js';
 import { HEADER_SIZE, OWNER } from '../../../records/layout.js';
-import type { RecordList } from '../../../state/batch.js';
-import type { Shape } from './names.js';
+import type { RecordList } from '../../../snapshot/scan/batch.js';
+import { RowWriter } from '../../../text/row-writer.js';
+import type { OptionalColumns } from './names.js';
 
 /** Writes the records at `indexes` to `out`. */
-export type Encoder = (list: RecordList, indexes: Uint32Array, shape: Shape, out: AccountWriter) => void;
+export type Encoder = (list: RecordList, indexes: Uint32Array, shape: OptionalColumns, out: AccountWriter) => void;
 
 /** The most that a row takes beside its data, in any format. */
 const LONGEST_ROW = 2.5 * HEADER_SIZE;

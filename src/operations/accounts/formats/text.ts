@@ -1,7 +1,8 @@
 // The formats that have a line of text for each account.
-import { type Literal, literal } from '../../../binary/row-writer.js';
+
 import { dataLengthAt, EXECUTABLE, HEADER_SIZE, LAMPORTS, PUBKEY, RENT_EPOCH } from '../../../records/layout.js';
-import { WINS } from '../../../state/batch.js';
+import { LATEST } from '../../../snapshot/scan/batch.js';
+import { type Literal, literal } from '../../../text/row-writer.js';
 import type { Encoder } from './rows.js';
 
 /** What stands in front of each value, and around the optional ones. */
@@ -28,7 +29,7 @@ const BOOLEANS = [literal('false'), literal('true')];
 
 function lineEncoder(punctuation: Punctuation): Encoder {
   const before = literalsOf(punctuation);
-  return ({ records, view, segments, segmentOf, offsets, fates }, indexes, shape, out) => {
+  return ({ records, view, segments, segmentOf, offsets, tags }, indexes, shape, out) => {
     const slots = segments.map(({ slot }) => literal(punctuation.slot + slot + punctuation.dataLength));
     for (let row = 0; row < indexes.length; row++) {
       const index = indexes[row];
@@ -52,7 +53,7 @@ function lineEncoder(punctuation: Punctuation): Encoder {
       }
       if (shape.winner) {
         out.literal(before.winner);
-        out.literal(BOOLEANS[+(fates[index] === WINS)]);
+        out.literal(BOOLEANS[+(tags[index] === LATEST)]);
       }
       out.literal(before.end);
     }

@@ -1,7 +1,7 @@
+import { STATUS_CACHE_PATH, VERSION_PATH } from '../../../archive/entry-roles.js';
 import type { Compression } from '../../../archive/names.js';
-import { STATUS_CACHE_PATH, VERSION_PATH } from '../../../state/entry-roles.js';
-import type { SmallArchive, SmallEntry } from '../../build/archive.js';
-import type { History } from '../../build/ledger.js';
+import type { SmallArchive, SmallEntry } from '../../../builder/archive.js';
+import type { History } from '../../../builder/ledger.js';
 import type { Accounts, Plot } from './history.js';
 
 /**

@@ -1,21 +1,21 @@
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
-import { loadPacker, packBlocks } from '../../../archive/compression/packing.js';
+import { loadPacker } from '../../../archive/compression/load.js';
+import { packBlocks } from '../../../archive/compression/packing.js';
 import type { Compression } from '../../../archive/names.js';
 import { checkLevel } from '../../../archive/write.js';
 import { encode } from '../../../binary/wire.js';
+import { collect, entriesOf, nameOf, packEntries, type SmallArchive } from '../../../builder/archive.js';
+import { expectedOf } from '../../../builder/expected.js';
+import { buildLedger, USUAL_SLOT } from '../../../builder/ledger.js';
 import { requestedCodec } from '../../../codecs/dispatcher.js';
 import { genesis } from '../../../codecs/wire/genesis.js';
 import { findRelease } from '../../../releases/table.js';
 import { type Context, withContext } from '../../../runtime/context.js';
-import { publishDirectory, syncDirectory } from '../../../runtime/output.js';
-import { collect, entriesOf, nameOf, packEntries, type SmallArchive } from '../../build/archive.js';
-import { expectedOf } from '../../build/expected.js';
-import { buildLedger, USUAL_SLOT } from '../../build/ledger.js';
-import { GENESIS_FILE } from '../../genesis-file.js';
-import { writeAll } from '../../migrate/index.js';
-import { parseOptions } from '../../options.js';
+import { publishDirectory, syncDirectory, writeAll } from '../../../runtime/output.js';
+import { parseOptions } from '../../../schema/options.js';
+import { GENESIS_FILE } from '../../../snapshot/open/genesis-file.js';
 import {
   type GenerateSuiteOptions,
   type GenerateSuiteReport,

@@ -2,10 +2,10 @@
 import { createHash } from 'node:crypto';
 import { FEATURE_OWNER, SYSTEM_PROGRAM } from '../../../bank/addresses.js';
 import { concat, copyOf, U64_MAX, u64Bytes, viewOf } from '../../../binary/bytes.js';
+import { exemptAccount, named } from '../../../builder/cluster.js';
+import type { Writes } from '../../../builder/ledger.js';
 import { type Account, tombstone } from '../../../records/layout.js';
 import { FEATURES, type Feature } from '../../../releases/features.js';
-import { exemptAccount, named } from '../../build/cluster.js';
-import type { Writes } from '../../build/ledger.js';
 
 /** One for each padding, and the two sides of BLAKE3's chunk of 1024 bytes. */
 const DATA_LENGTHS = [0, 1, 2, 3, 4, 5, 6, 7, 8, 165, 900, 1100, 3000];

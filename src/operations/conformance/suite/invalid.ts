@@ -1,9 +1,9 @@
 // The archives that a reader must refuse. Each has one fault.
 import { toBase58 } from '../../../binary/base58.js';
 import { concat, copyOf, equal, U64_MAX, u64Bytes } from '../../../binary/bytes.js';
+import { type SmallArchive, type SmallEntry, storageList } from '../../../builder/archive.js';
+import { named } from '../../../builder/cluster.js';
 import { DATA_LENGTH, EXECUTABLE, type StoredAccount } from '../../../records/layout.js';
-import { type SmallArchive, type SmallEntry, storageList } from '../../build/archive.js';
-import { named } from '../../build/cluster.js';
 import { type Case, changing, isManifest, isStatusCache, isVersion } from './case.js';
 
 function invalid(release: string, fault: string, description: string, more: Partial<Case>): Case {

@@ -1,14 +1,14 @@
 import { existsSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { basename, join, resolve } from 'node:path';
+import type { ExpectedState } from '../../../builder/expected.js';
+import { fail, pass, skip } from '../../../checks/check.js';
 import { SnapcodecError } from '../../../errors.js';
 import { findRelease } from '../../../releases/table.js';
 import { withContext } from '../../../runtime/context.js';
 import { readText } from '../../../runtime/text.js';
-import type { ExpectedState } from '../../build/schema.js';
-import { GENESIS_FILE } from '../../genesis-file.js';
-import { parseOptions } from '../../options.js';
-import { fail, pass, skip } from '../../verify/check.js';
+import { parseOptions } from '../../../schema/options.js';
+import { GENESIS_FILE } from '../../../snapshot/open/genesis-file.js';
 import type { Outcome } from '../outcome.js';
 import { reportOn } from '../report.js';
 import {

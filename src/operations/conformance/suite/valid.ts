@@ -1,10 +1,10 @@
 // The archives that a reader must accept.
 import { concat, u64Bytes } from '../../../binary/bytes.js';
 import { Float64 } from '../../../binary/scalars.js';
+import type { SmallArchive, SmallEntry } from '../../../builder/archive.js';
+import { exemptAccount, named } from '../../../builder/cluster.js';
 import { encodeRecord } from '../../../records/layout.js';
 import type { Feature } from '../../../releases/features.js';
-import type { SmallArchive, SmallEntry } from '../../build/archive.js';
-import { exemptAccount, named } from '../../build/cluster.js';
 import { type Case, changing, isManifest, isStorage, isVersion } from './case.js';
 
 function valid(release: string, topic: string, description: string, more: Partial<Case> = {}): Case {

@@ -1,0 +1,54 @@
+import type { Entry, Sequence } from '../../binary/sequence.js';
+import type { Manifest } from '../../codecs/manifest.js';
+import type { ListedStorage } from '../../codecs/wire/accounts-db.js';
+import { Column, sortedRows } from '../../runtime/column.js';
+import { encodeStorageRow } from '../../store/rows.js';
+
+/** The storages of which a layer keeps anything, in the order in which their blocks come. */
+export class KeptStorages {
+  readonly #slots = new Column();
+  readonly #ids = new Column();
+  readonly #firstBlocks = new Column();
+  readonly #lengths: number[] = [];
+
+  begin(slot: bigint, id: bigint, firstBlock: number): void {
+    this.#slots.push(slot);
+    this.#ids.push(id);
+    this.#firstBlocks.push(BigInt(firstBlock));
+    this.#lengths.push(0);
+  }
+
+  /** Adds to the last one. */
+  grow(bytes: number): void {
+    this.#lengths[this.#lengths.length - 1] += bytes;
+  }
+
+  *rows(): Generator<Uint8Array> {
+    const [slots, ids, firstBlocks] = [this.#slots.values, this.#ids.values, this.#firstBlocks.values];
+    for (const [row, length] of this.#lengths.entries()) {
+      yield encodeStorageRow({ slot: slots[row], id: ids[row], length: BigInt(length), firstBlock: firstBlocks[row] });
+    }
+  }
+
+  /** The manifest with these storages in its list, unless it is of a release that lists none. */
+  relist(manifest: Manifest): Manifest {
+    if (manifest.accountsDb.storages.length === 0) return manifest;
+    return { ...manifest, accountsDb: { ...manifest.accountsDb, storages: this.#bySlot() } };
+  }
+
+  #bySlot(): Sequence<Entry<bigint, ListedStorage[]>> {
+    const [slots, ids, lengths] = [this.#slots.values, this.#ids.values, this.#lengths];
+    const order = sortedRows(slots, ids);
+    const endsSlot = (place: number) => slots[order[place]] !== slots[order[place + 1]];
+    return {
+      length: order.filter((_, place) => endsSlot(place)).length,
+      *[Symbol.iterator]() {
+        const ofSlot: ListedStorage[] = [];
+        for (const [place, row] of order.entries()) {
+          ofSlot.push({ id: ids[row], length: BigInt(lengths[row]) });
+          if (endsSlot(place)) yield { key: slots[row], value: ofSlot.splice(0) };
+        }
+      },
+    };
+  }
+}

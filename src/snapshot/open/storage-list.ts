@@ -1,0 +1,76 @@
+import { storagePath, unexpectedEntry } from '../../archive/entry-roles.js';
+import type { Manifest } from '../../codecs/manifest.js';
+import { SnapcodecError } from '../../errors.js';
+import { Column, sortedRows } from '../../runtime/column.js';
+
+/** A manifest's list of storages, ticked off as their files pass. */
+export class StorageList {
+  readonly #slots: BigUint64Array;
+  readonly #ids: BigUint64Array;
+  readonly #lengths: BigUint64Array;
+  readonly #order: Uint32Array;
+  readonly #seen: Uint8Array;
+
+  /** An incremental may also list the storages of its base, whose files it does not carry. */
+  constructor(manifest: Manifest, baseSlot = -1n) {
+    const [slots, ids, lengths] = [new Column(), new Column(), new Column()];
+    for (const { key: slot, value: storages } of manifest.accountsDb.storages) {
+      for (const { id, length } of slot > baseSlot ? storages : []) {
+        slots.push(slot);
+        ids.push(id);
+        lengths.push(length);
+      }
+    }
+    this.#slots = slots.values;
+    this.#ids = ids.values;
+    this.#lengths = lengths.values;
+    this.#order = sortedRows(this.#slots, this.#ids);
+    this.#seen = new Uint8Array(slots.length);
+  }
+
+  /** Begins a pass. */
+  untick(): this {
+    this.#seen.fill(0);
+    return this;
+  }
+
+  get count(): number {
+    return this.#order.length;
+  }
+
+  /** The bytes in use of a storage, if it is listed. */
+  lengthOf(slot: bigint, id: bigint): number | undefined {
+    const row = this.#rowOf(slot, id);
+    return row === undefined ? undefined : Number(this.#lengths[row]);
+  }
+
+  /** `lengthOf` for a file that has come, which must be listed unless the manifest lists none at all, as from 4.4. */
+  take(slot: bigint, id: bigint): number | undefined {
+    if (this.count === 0) return undefined;
+    const row = this.#rowOf(slot, id);
+    if (row === undefined) throw unexpectedEntry('the manifest does not list this storage', storagePath(slot, id));
+    this.#seen[row] = 1;
+    return Number(this.#lengths[row]);
+  }
+
+  checkAllTaken(): void {
+    const missing = this.#order.filter((row) => !this.#seen[row]);
+    if (missing.length === 0) return;
+    const more = missing.length > 1 ? `, and ${missing.length - 1} more` : '';
+    throw new SnapcodecError('MISSING_ENTRY', `the archive lacks a storage that its manifest lists${more}`, {
+      entry: storagePath(this.#slots[missing[0]], this.#ids[missing[0]]),
+    });
+  }
+
+  #rowOf(slot: bigint, id: bigint): number | undefined {
+    let low = 0;
+    for (let high = this.count - 1; low < high; ) {
+      const middle = (low + high) >>> 1;
+      const row = this.#order[middle];
+      if (this.#slots[row] < slot || (this.#slots[row] === slot && this.#ids[row] < id)) low = middle + 1;
+      else high = middle;
+    }
+    const row = this.#order[low];
+    return this.#slots[row] === slot && this.#ids[row] === id ? row : undefined;
+  }
+}

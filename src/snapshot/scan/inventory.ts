@@ -1,0 +1,69 @@
+import { storagePath, unexpectedEntry } from '../../archive/entry-roles.js';
+import { Column, sortedRows } from '../../runtime/column.js';
+
+/** How often something occurs, and where it first does. */
+export interface Occurrences {
+  count: number;
+  first: string;
+}
+
+/** What an archive may do and still be read, though some loader objects. */
+export type Quirk =
+  | 'dotSlash'
+  | 'macMetadata'
+  | 'sparseStorage'
+  | 'sparseMetadata'
+  | 'paxSparse'
+  | 'storagesFirst'
+  | 'emptyStorage'
+  | 'staleSlack'
+  | 'sharedSlot'
+  | 'dirtyTombstone';
+
+/** What a whole pass over a snapshot finds. Storages are numbered in the order in which they come, through both parts. */
+export class Inventory {
+  readonly slots = new Column();
+  readonly ids = new Column();
+  /** The number of the first storage of each part. */
+  readonly partStarts: number[] = [];
+  readonly quirks: Partial<Record<Quirk, Occurrences>> = {};
+  records = 0;
+  /** Of the largest account's data, and of the largest storage's records. */
+  largestAccount = 0;
+  largestStorage = 0;
+
+  get storages(): number {
+    return this.slots.length;
+  }
+
+  /** Returns the storage's number. */
+  addStorage(slot: bigint, id: bigint): number {
+    this.slots.push(slot);
+    this.ids.push(id);
+    return this.storages - 1;
+  }
+
+  pathOf(storage: number): string {
+    return storagePath(this.slots.values[storage], this.ids.values[storage]);
+  }
+
+  note(quirk: Quirk, where: string): void {
+    this.quirks[quirk] ??= { count: 0, first: where };
+    this.quirks[quirk].count++;
+  }
+
+  /** Looks for repeated names and slots among the storages of the part that has just ended. */
+  endPart(): void {
+    const start = this.partStarts[this.partStarts.length - 1];
+    const slots = this.slots.values.subarray(start);
+    const ids = this.ids.values.subarray(start);
+    const order = sortedRows(slots, ids);
+    for (let at = 1; at < order.length; at++) {
+      const [previous, row] = [order[at - 1], order[at]];
+      if (slots[previous] !== slots[row]) continue;
+      const path = this.pathOf(start + row);
+      if (ids[previous] === ids[row]) throw unexpectedEntry('the archive holds this storage twice', path);
+      this.note('sharedSlot', path);
+    }
+  }
+}

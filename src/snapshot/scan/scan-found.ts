@@ -1,0 +1,39 @@
+import { copyInto } from '../../binary/copy.js';
+import type { FoundRecord } from '../../records/found-record.js';
+import { BatchBuffers } from '../../runtime/batch-buffers.js';
+import type { Context } from '../../runtime/context.js';
+import { mapOrdered } from '../../runtime/ordered.js';
+import type { Batch, Segment } from './batch.js';
+
+function* batchesOf(buffers: BatchBuffers, found: Iterable<FoundRecord>): Generator<Batch> {
+  let room: Uint8Array | undefined;
+  let segments: Segment[] = [];
+  let size = 0;
+  for (const { record, slot } of found) {
+    if (room && size + record.length > room.length) {
+      yield { records: room.subarray(0, size), segments };
+      [room, segments, size] = [undefined, [], 0];
+    }
+    room ??= buffers.take(record.length);
+    copyInto(room, size, record);
+    if (segments.at(-1)?.slot !== slot) segments.push({ storage: 0, slot, part: 0, start: size, end: size, offset: 0 });
+    size += record.length;
+    segments[segments.length - 1].end = size;
+  }
+  if (room) yield { records: room.subarray(0, size), segments };
+}
+
+/** As `scan`, for winning records that were found in another way. */
+export async function* scanFound<Result>(
+  context: Context,
+  found: Iterable<FoundRecord>,
+  work: (batch: Batch) => Promise<Result>,
+): AsyncGenerator<Result> {
+  const buffers = new BatchBuffers();
+  const run = async (batch: Batch) => ({ batch, result: await work(batch) });
+  for await (const { batch, result } of mapOrdered(batchesOf(buffers, found), 2 * context.workers.size, run)) {
+    yield result;
+    buffers.giveBack(batch.records);
+    await context.yieldToEventLoop();
+  }
+}

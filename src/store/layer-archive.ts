@@ -1,0 +1,104 @@
+import { type Archive, type ArchiveEntry, initialFacts } from '../archive/archive.js';
+import { manifestPath, STATUS_CACHE_PATH, storagePath, VERSION_PATH } from '../archive/entry-roles.js';
+import { type ArchiveName, parseArchiveName } from '../archive/names.js';
+import type { Context } from '../runtime/context.js';
+import type { Layer } from './layer.js';
+import { Layers } from './layers.js';
+import { PAGE_SIZE } from './pages.js';
+import { BLOCK_SIZE, readStorageRow, type Storage } from './rows.js';
+
+const YIELD_EVERY = 2 ** 20;
+
+/** A layer as the compacted archive that it stands for, so that every operation can read a store. */
+export class LayerArchive implements Archive {
+  readonly label: string;
+  readonly fileName: string | undefined;
+  readonly name: ArchiveName | undefined;
+  readonly size: number;
+  readonly compression = 'directory';
+  readonly facts = initialFacts();
+  readonly #context: Context;
+  readonly #layer: Layer;
+  readonly #room = new Uint8Array(BLOCK_SIZE);
+  #bytesSinceYield = 0;
+  #indexesChecked = false;
+
+  constructor(context: Context, layer: Layer) {
+    const { fileName, sizes } = layer.metadata;
+    this.#context = context;
+    this.#layer = layer;
+    this.label = layer.directory;
+    this.fileName = fileName;
+    this.name = fileName === undefined ? undefined : parseArchiveName(fileName);
+    this.size = Object.values(sizes).reduce((total, size) => total + size);
+    this.facts.unpackedSize = sizes.manifest + sizes['status-cache'] + sizes.records;
+  }
+
+  async *entries(): AsyncGenerator<ArchiveEntry> {
+    const layer = this.#layer;
+    const { sizes } = layer.metadata;
+    const version = new TextEncoder().encode(layer.metadata.version);
+    yield this.#entry(VERSION_PATH, version.length, [version].values());
+    yield this.#entry(manifestPath(layer.slot), sizes.manifest, layer.chunksOf('manifest'));
+    yield this.#entry(STATUS_CACHE_PATH, sizes['status-cache'], layer.chunksOf('status-cache'));
+    for (let index = 0, row = layer.storages.row(0); row; row = layer.storages.row(++index)) {
+      const storage = readStorageRow(row);
+      yield this.#entry(storagePath(storage.slot, storage.id), Number(storage.length), this.#blocksOf(storage));
+    }
+    await this.#checkIndexes();
+  }
+
+  #entry(path: string, size: number, body: Iterator<Uint8Array>): ArchiveEntry {
+    return { path, rawPath: path, type: 'file', size, sparse: false, chunks: () => this.#paced(body) };
+  }
+
+  /** It does not close `body`, since a reader may break off and go on later. */
+  async *#paced(body: Iterator<Uint8Array>): AsyncGenerator<Uint8Array> {
+    for (let next = body.next(); !next.done; next = body.next()) {
+      if (this.#isTimeToYield(next.value.length)) await this.#context.yieldToEventLoop();
+      yield next.value;
+    }
+  }
+
+  *#blocksOf({ length, firstBlock }: Storage): Generator<Uint8Array> {
+    for (let left = Number(length), block = Number(firstBlock); left > 0; block++) {
+      const { records, offset } = this.#layer.readBlock(block, this.#room);
+      left -= records.length;
+      if (left < 0) throw this.#layer.storages.file.fault('a storage ends in the middle of a block');
+      this.#context.progress(offset, this.#layer.metadata.sizes.records);
+      yield records;
+    }
+  }
+
+  /** The first whole pass also reads what no pass needs, so that `verify` vouches for every byte of a store. */
+  async #checkIndexes(): Promise<void> {
+    const room = new Uint8Array(PAGE_SIZE);
+    for (const index of this.#indexesChecked ? [] : [this.#layer.pubkeys, this.#layer.owners]) {
+      for (let page = 0; page < index.pages; page++) {
+        index.read(page, room);
+        if (this.#isTimeToYield(PAGE_SIZE)) await this.#context.yieldToEventLoop();
+      }
+    }
+    this.#indexesChecked = true;
+  }
+
+  #isTimeToYield(bytes: number): boolean {
+    this.#bytesSinceYield += bytes;
+    if (this.#bytesSinceYield < YIELD_EVERY) return false;
+    this.#bytesSinceYield = 0;
+    return true;
+  }
+}
+
+/** Opens a store until the context ends. */
+export function openLayers(context: Context, store: string): Layers {
+  const layers = new Layers(store);
+  context.defer(() => layers.close());
+  return layers;
+}
+
+/** The base first. */
+export function openStoreArchives(context: Context, store: string): Archive[] {
+  const { base, incremental } = openLayers(context, store);
+  return [base, incremental].flatMap((layer) => (layer ? new LayerArchive(context, layer) : []));
+}
