@@ -1,6 +1,7 @@
 import { address, toBase58 } from '../../binary/base58.js';
 import { requireIntact } from '../../checks/run-checks.js';
 import { capitalizationWarnings } from '../../checks/unverified.js';
+import { readKeyFile } from '../../query/key-file.js';
 import type { FoundRecord } from '../../records/found-record.js';
 import { KeyTable } from '../../records/key-table.js';
 import { encodeRecord } from '../../records/layout.js';
@@ -18,7 +19,6 @@ import { addTallies, emptyTally } from '../../snapshot/totals/tally.js';
 import type { Layers } from '../../store/layers.js';
 import { isStore } from '../../store/names.js';
 import type { Selected, SelectPlan } from './encode.js';
-import { readKeyFile } from './key-file.js';
 import { type AccountsReport, patternBytes, type QueryOptions } from './schema.js';
 
 /** `lookUp` saves a pass but holds what it finds, and an account can have 10 MiB. */

@@ -1,9 +1,9 @@
 // Reads a list of pubkeys as people save one: a key on each line, a table, a JSON array, or JSON lines.
-import { keyFromBase58 } from '../../binary/base58.js';
-import { viewOf } from '../../binary/bytes.js';
-import { locate, SnapcodecError } from '../../errors.js';
-import type { KeyTable } from '../../records/key-table.js';
-import { readText } from '../../runtime/text.js';
+import { keyFromBase58 } from '../binary/base58.js';
+import { viewOf } from '../binary/bytes.js';
+import { locate, SnapcodecError } from '../errors.js';
+import type { KeyTable } from '../records/key-table.js';
+import { readText } from '../runtime/text.js';
 
 /** What the column, or the JSON field, that holds the keys may be called, the likeliest first. */
 const KEY_NAMES = ['pubkey', 'publickey', 'address', 'account', 'accountaddress', 'key', 'wallet'];
