@@ -1,5 +1,6 @@
 // The public API. docs/library.md documents every name here, and test/promises pins them.
 
+export type { Compression } from './archive/names.js';
 export { toBase58 } from './binary/base58.js';
 export { Float64 } from './binary/scalars.js';
 export type { Sequence } from './binary/sequence.js';
@@ -22,7 +23,7 @@ export type {
 export type { Bank } from './codecs/wire/bank.js';
 export type { StatusCache } from './codecs/wire/status-cache.js';
 export type { AccountChange, FieldChange } from './compare/changes.js';
-export { type ErrorCode, SnapcodecError } from './errors.js';
+export { type ErrorCode, type ErrorJson, type ErrorPlace, SnapcodecError } from './errors.js';
 export { exportAccounts } from './operations/accounts/export.js';
 export { accounts } from './operations/accounts/index.js';
 export type { AccountsOptions, AccountsReport, ExportOptions } from './operations/accounts/schema.js';

@@ -114,7 +114,7 @@ describe('account hashes and lattice sums, against plain ones', () => {
       expectLattice(accounts.filter(isChosen), run, withRentEpoch);
       expect(before.equals(records)).to.equal(true);
     });
-    fc.assert(property, { seed: 215, numRuns: 60 });
+    fc.assert(property, { numRuns: 60 });
   });
 
   it('agree after a call that failed half way', () => {

@@ -52,6 +52,6 @@ describe('blake3', () => {
       }
       for (const [ours, plain] of pairs) expect(toHex(ours.digest())).to.equal(toHex(plain.digest()));
     });
-    fc.assert(property, { seed: 3, numRuns: 60 });
+    fc.assert(property, { numRuns: 60 });
   });
 });

@@ -4,7 +4,7 @@ import type { AccountChange, FieldChange } from '../../compare/changes.js';
 import { SnapcodecError } from '../../errors.js';
 import type { Comparison } from '../../operations/diff/index.js';
 import type { DiffReport } from '../../operations/diff/schema.js';
-import type { Context } from '../../runtime/context.js';
+import type { RunOptions } from '../../runtime/context.js';
 import { addCommonFlags, type CommonFlags, run, wholeNumber } from '../flags.js';
 import { examples, formatCount, printLines, warn } from '../output.js';
 import { StreamedDocument } from '../streamed-document.js';
@@ -17,9 +17,8 @@ interface Flags extends CommonFlags {
 const SIGNS = { added: '+', removed: '-', changed: '~' };
 const LONGEST_VALUE = 44;
 const RANGES_SHOWN = 4;
-const ITEMS_AT_ONCE = 256;
 
-/** `FULL,INCREMENTAL`, where either path, or the whole, may have commas of its own. */
+/** Splits `FULL,INCREMENTAL`. A path may have commas of its own, so the split that names real inputs is taken. */
 function sideOf(text: string): string[] {
   if (existsSync(text)) return [text];
   const isInput = (path: string) => path === '-' || /^https?:\/\//i.test(path) || existsSync(path);
@@ -67,48 +66,25 @@ function render({ ok, counts, fieldChanges, accounts }: DiffReport): string[] {
   ];
 }
 
-/** Returns how many fields differ. */
-async function printFields(
-  context: Context,
-  document: StreamedDocument,
-  comparison: Comparison,
-  pick: (change: FieldChange) => unknown,
-): Promise<number> {
-  const items: string[] = [];
-  let count = 0;
-  for (const change of comparison.fields()) {
-    items.push(JSON.stringify(pick(change)));
-    if (++count % ITEMS_AT_ONCE > 0) continue;
-    await document.add(items.splice(0).join(',\n'));
-    await context.yieldToEventLoop();
-  }
-  await document.add(items.join(',\n'));
-  return count;
-}
-
-/** Everything, with none of it held. */
+/** Prints every difference as JSON, without holding any of the lists. */
 async function printDocument(a: string[], b: string[], flags: Flags): Promise<void> {
-  const { compare, outcomeOf } = await import('../../operations/diff/index.js');
-  const { withContext } = await import('../../runtime/context.js');
+  const { withComparison } = await import('../../operations/diff/index.js');
   const document = new StreamedDocument();
-  const print = async (context: Context) => {
-    const comparison = await compare(context, a, b, flags.verify);
-    // Settled first, since a reader that closes the pipe ends the command.
-    const [firstField] = comparison.fields();
-    if (firstField || !outcomeOf(comparison, 0).ok) process.exitCode = 1;
-    document.list('fields');
-    const fields = firstField ? await printFields(context, document, comparison, ({ path }) => path) : 0;
-    document.list('fieldChanges');
-    if (fields > 0) await printFields(context, document, comparison, (change) => change);
-    document.list('accounts');
-    for await (const changes of comparison.accounts) {
-      await document.add(changes.map((change) => JSON.stringify(change)).join(',\n'));
-    }
-    const outcome = outcomeOf(comparison, fields);
-    for (const warning of outcome.warnings) warn(warning);
-    return outcome;
+  async function printList<T>(name: string, list: AsyncIterable<T[]>, pick = (item: T): unknown => item) {
+    document.list(name);
+    for await (const items of list) await document.add(items.map((item) => JSON.stringify(pick(item))).join(',\n'));
+  }
+  const print = async ({ summary, fields, accounts }: Comparison) => {
+    // The exit code is set first, because a reader that closes the pipe ends the command.
+    if (!summary.ok) process.exitCode = 1;
+    for (const warning of summary.warnings) warn(warning);
+    await printList('fields', fields(), ({ path }) => path);
+    await printList('fieldChanges', fields());
+    await printList('accounts', accounts);
+    return summary;
   };
-  await document.end(run(flags, (options) => withContext(options, print), !process.stdout.isTTY));
+  const compare = (options: RunOptions) => withComparison(a, b, { ...options, verify: flags.verify }, print);
+  await document.end(run(flags, compare, !process.stdout.isTTY));
 }
 
 async function printSummary(a: string[], b: string[], flags: Flags): Promise<void> {
@@ -122,11 +98,11 @@ async function printSummary(a: string[], b: string[], flags: Flags): Promise<voi
 export function addDiffCommand(program: Command): void {
   const command = program
     .command('diff')
-    .description('say what differs between two snapshots: manifest fields, then accounts')
-    .argument('<a>', 'an archive, directory, store or URL; with an incremental, FULL,INCREMENTAL')
-    .argument('<b>', 'the same for the other side')
+    .description('list the manifest fields and accounts that differ between two snapshots')
+    .argument('<a>', 'an archive, directory, store or URL; write FULL,INCREMENTAL for two archives')
+    .argument('<b>', 'the snapshot to compare it with, given in the same way')
     .option('--verify', 'check every hash of both sides first')
-    .option('--max <n>', 'how many fields and accounts the summary shows; --json has all', wholeNumber(0), 20);
+    .option('--max <n>', 'how many fields and accounts to show; --json shows all of them', wholeNumber(0), 20);
   addCommonFlags(command)
     .addHelpText(
       'after',

@@ -1,5 +1,5 @@
 import { requireIntact } from '../../checks/run-checks.js';
-import type { AccountChange, AccountCounts, FieldChange } from '../../compare/changes.js';
+import type { AccountChange, FieldChange } from '../../compare/changes.js';
 import { Details } from '../../compare/details.js';
 import { fieldChanges } from '../../compare/fields.js';
 import { markDifferences } from '../../compare/fingerprints.js';
@@ -12,14 +12,17 @@ import { Snapshot } from '../../snapshot/open/snapshot.js';
 import { type DiffOptions, type DiffReport, diffOptions } from './schema.js';
 
 const DEFAULT_MAX = 1000;
+const FIELDS_PER_YIELD = 4096;
 
-/** Two snapshots that have been read to their ends. Going through it reads only scratch files and memory. */
+/** The part of a report that does not list anything. */
+export type DiffSummary = Pick<DiffReport, 'ok' | 'counts' | 'warnings'>;
+
+/** The result of comparing two snapshots. Going through its lists reads only scratch files and memory. */
 export interface Comparison {
-  counts: AccountCounts;
-  warnings: string[];
-  /** Computed anew on each call. */
-  fields(): Iterable<FieldChange>;
-  /** It can be gone through once. */
+  summary: DiffSummary;
+  /** The manifests are compared again on each call, so that no list of a million fields is held. */
+  fields(): AsyncIterable<FieldChange[]>;
+  /** This list can be gone through only once. */
   accounts: AsyncIterable<AccountChange[]>;
 }
 
@@ -30,12 +33,17 @@ function checkStreams(a: SnapshotInput, b: SnapshotInput): void {
   }
 }
 
-export async function compare(
-  context: Context,
-  a: SnapshotInput,
-  b: SnapshotInput,
-  verify = false,
-): Promise<Comparison> {
+async function* fieldsOf([a, b]: Snapshot[]): AsyncGenerator<FieldChange[]> {
+  const changes: FieldChange[] = [];
+  for (const change of fieldChanges(a.newest, b.newest)) {
+    if (changes.push(change) < FIELDS_PER_YIELD) continue;
+    yield changes.splice(0);
+    await a.context.yieldToEventLoop();
+  }
+  yield changes;
+}
+
+async function compare(context: Context, a: SnapshotInput, b: SnapshotInput, verify = false): Promise<Comparison> {
   checkStreams(a, b);
   const snapshots = [await Snapshot.open(context, a), await Snapshot.open(context, b)];
   const surveys: Survey[] = [];
@@ -47,39 +55,57 @@ export async function compare(
   const structural = surveys.flatMap((surveyed, side) =>
     structureWarnings(surveyed, surveyed.snapshot).map((warning) => `${'AB'[side]}: ${warning}`),
   );
+  let fields = 0;
+  for await (const changes of fieldsOf(snapshots)) fields += changes.length;
+  const ok = fields + counts.added + counts.removed + counts.changed === 0;
   return {
-    counts,
-    warnings: [...structural, ...warnings],
-    fields: () => fieldChanges(snapshots[0].newest, snapshots[1].newest),
+    summary: { ok, counts: { fields, ...counts }, warnings: [...structural, ...warnings] },
+    async *fields() {
+      if (fields > 0) yield* fieldsOf(snapshots);
+    },
     accounts: details.changes(),
   };
 }
 
-/** What a report holds beside its lists. */
-export function outcomeOf(
-  { counts, warnings }: Comparison,
-  fields: number,
-): Pick<DiffReport, 'ok' | 'counts' | 'warnings'> {
-  return { ok: fields + counts.added + counts.removed + counts.changed === 0, counts: { fields, ...counts }, warnings };
+/** Compares two snapshots, and keeps the scratch files until `use` has gone through the result. */
+export async function withComparison<T>(
+  a: SnapshotInput,
+  b: SnapshotInput,
+  options: DiffOptions,
+  use: (comparison: Comparison) => Promise<T>,
+): Promise<T> {
+  const { verify, ...run } = parseOptions(diffOptions, options);
+  return withContext(run, async (context) => use(await compare(context, a, b, verify)));
 }
 
-/** What differs between two snapshots, of any versions: manifest fields, then live accounts. */
-export async function diff(a: SnapshotInput, b: SnapshotInput, options: DiffOptions = {}): Promise<DiffReport> {
-  const { verify, max = DEFAULT_MAX, onField, onAccount, ...run } = parseOptions(diffOptions, options);
-  return withContext(run, async (context) => {
-    const comparison = await compare(context, a, b, verify);
-    const listed: Pick<DiffReport, 'fieldChanges' | 'accounts'> = { fieldChanges: [], accounts: [] };
-    let fields = 0;
-    for (const change of comparison.fields()) {
-      if (fields++ < max) listed.fieldChanges.push(change);
-      if (onField) await onField(change);
-      if (fields % 4096 === 0) await context.yieldToEventLoop();
-    }
-    for await (const changes of comparison.accounts) {
-      listed.accounts.push(...changes.slice(0, max - listed.accounts.length));
-      if (onAccount) for (const change of changes) await onAccount(change);
-      else if (listed.accounts.length === max) break;
-    }
-    return { ...outcomeOf(comparison, fields), fields: listed.fieldChanges.map(({ path }) => path), ...listed };
+/**
+ * Finds what differs between two snapshots of any versions: first the manifest's fields, then the live accounts.
+ *
+ * @example
+ * const { ok, counts } = await diff('full.tar.zst', ['full.tar.zst', 'incremental.tar.zst'], {
+ *   onAccount: ({ pubkey, change }) => console.log(change, pubkey),
+ * });
+ */
+export function diff(a: SnapshotInput, b: SnapshotInput, options: DiffOptions = {}): Promise<DiffReport> {
+  return withComparison(a, b, options, async ({ summary, fields, accounts }) => {
+    const { max = DEFAULT_MAX, onField, onAccount } = options;
+    const listed = await firstOf(fields(), max, onField);
+    return {
+      ...summary,
+      fields: listed.map(({ path }) => path),
+      fieldChanges: listed,
+      accounts: await firstOf(accounts, max, onAccount),
+    };
   });
+}
+
+/** Returns the first `max` changes. It reads on past them only if there is a callback to call. */
+async function firstOf<T>(changes: AsyncIterable<T[]>, max: number, onChange?: (change: T) => unknown): Promise<T[]> {
+  const listed: T[] = [];
+  for await (const some of changes) {
+    listed.push(...some.slice(0, max - listed.length));
+    if (onChange) for (const change of some) await onChange(change);
+    else if (listed.length === max) break;
+  }
+  return listed;
 }
