@@ -2,12 +2,14 @@ import { toHex } from '../binary/bytes.js';
 import { KeyTable } from '../records/key-table.js';
 import type { Account } from '../records/layout.js';
 import type { StateTotals } from '../snapshot/totals/totals.js';
+import type { AccountSubset } from './account-subset.js';
 
 /** How the accounts of the new snapshot differ from those of the old. */
 export class AccountEdits {
-  subset: { owners: KeyTable; pubkeys: KeyTable } | undefined;
+  /** This is undefined if every account is kept. */
+  subset: AccountSubset | undefined;
   dropsPools = false;
-  /** False as long as accounts have at most been stored anew. */
+  /** Writing a new record for an unchanged account does not set this. */
   #changed = false;
   readonly #source: StateTotals;
   readonly #stored = new Map<string, Account>();
@@ -17,16 +19,18 @@ export class AccountEdits {
     this.#source = source;
   }
 
-  /** The account as it stands after the edits so far. It must be one that was watched or has been put. */
+  /** Returns the account after the edits so far. Only accounts that were watched during the checks, or put, are found. */
   get(pubkey: Uint8Array): Account | undefined {
     const key = toHex(pubkey);
     if (this.#removed.has(key)) return undefined;
     const original = this.#source.account(pubkey);
-    return this.#stored.get(key) ?? (original && this.isInSubset(pubkey, original.owner) ? original : undefined);
+    const isKept = original && this.isInSubset(pubkey, original.owner, original.data);
+    return this.#stored.get(key) ?? (isKept ? original : undefined);
   }
 
-  isInSubset(pubkey: Uint8Array, owner: Uint8Array): boolean {
-    return !this.subset || this.subset.owners.has(owner) || this.subset.pubkeys.has(pubkey);
+  /** `data` may be left out for an account that is no token account. */
+  isInSubset(pubkey: Uint8Array, owner: Uint8Array, data?: Uint8Array): boolean {
+    return !this.subset || this.subset.has(pubkey, owner, data);
   }
 
   touches(pubkey: Uint8Array): boolean {
@@ -49,7 +53,7 @@ export class AccountEdits {
     this.hide(pubkey);
   }
 
-  /** Makes sure that an account which does not exist stays so, whatever an archive underneath holds. */
+  /** Writes a tombstone into an incremental archive, so that the full archive's record of the account does not count. */
   hide(pubkey: Uint8Array): void {
     this.#stored.delete(toHex(pubkey));
     this.#removed.set(toHex(pubkey), pubkey);
@@ -63,7 +67,7 @@ export class AccountEdits {
     return [...this.#removed.values()];
   }
 
-  /** The pubkeys whose old records are all dropped. */
+  /** Returns the pubkeys whose old records are all dropped. */
   touched(): KeyTable {
     return KeyTable.of([...this.stored.map(({ pubkey }) => pubkey), ...this.removed]);
   }

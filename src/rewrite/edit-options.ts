@@ -1,31 +1,45 @@
 import { z } from 'zod';
-import { LARGEST_ACCOUNT } from '../bank/units.js';
-import { U64_MAX } from '../binary/bytes.js';
-import { base58Key } from '../schema/options.js';
+import type { Pubkey } from '../records/layout.js';
+import { type FieldsOf, keyOption } from '../schema/options.js';
+import { type AccountInput, accountOption } from './account-option.js';
 
-const u64 = z.bigint().min(0n).max(U64_MAX);
-const key = z.instanceof(Uint8Array).refine((bytes) => bytes.length === 32, 'expected 32 bytes');
+/**
+ * The options with which `migrate` and `fork` change accounts. With any of `owners`, `pubkeys` and `mints`, the result
+ * is a subset: it holds what these options name, and the programs, sysvars and features needed to use it.
+ */
+export interface EditOptions {
+  /** Keeps these programs, their code and the accounts that they own. */
+  owners?: readonly Pubkey[];
+  /** Keeps these accounts. */
+  pubkeys?: readonly Pubkey[];
+  /** Keeps these mints, their token accounts under SPL Token and Token-2022, and the token programs. */
+  mints?: readonly Pubkey[];
+  /** Removes these accounts. */
+  remove?: readonly Pubkey[];
+  /**
+   * Adds or replaces accounts. Each item is an account, the path of a JSON file of accounts (such as the output of
+   * `solana account --output json`), or the path of a folder of such files.
+   */
+  add?: readonly (string | AccountInput)[];
+}
 
-const account = z.object({
-  pubkey: key as z.ZodType<Uint8Array, Uint8Array>,
-  lamports: u64.min(1n),
-  owner: key as z.ZodType<Uint8Array, Uint8Array>,
-  executable: z.boolean(),
-  rentEpoch: u64,
-  data: z.instanceof(Uint8Array).refine((data) => data.length <= LARGEST_ACCOUNT, 'more than 10 MiB') as z.ZodType<
-    Uint8Array,
-    Uint8Array
-  >,
-});
+const keys = z.array(keyOption).readonly().optional();
 
-/** Shared by `migrate` and `fork`. */
 export const editOptions = {
-  /** Keep only the accounts of these owners and with these pubkeys, with what a bank and the kept programs need. */
-  owners: z.array(base58Key).optional(),
-  pubkeys: z.array(base58Key).optional(),
-  /** Pubkeys of accounts to remove. */
-  remove: z.array(base58Key).optional(),
-  /** Accounts to add or replace: each an account, or the path of a `solana account --output json` file or a folder of them. */
-  add: z.array(z.union([z.string(), account])).optional(),
-};
-export type EditOptions = z.output<z.ZodObject<typeof editOptions>>;
+  owners: keys,
+  pubkeys: keys,
+  mints: keys,
+  remove: keys,
+  add: z
+    .array(z.union([z.string(), accountOption]))
+    .readonly()
+    .optional(),
+} satisfies FieldsOf<EditOptions>;
+
+/** `EditOptions` after parsing. */
+export type EditRequest = z.output<z.ZodObject<typeof editOptions>>;
+
+/** Whether the options ask for a subset, a removal or an addition. */
+export function editsAccounts({ owners, pubkeys, mints, remove, add }: EditOptions): boolean {
+  return Boolean(owners || pubkeys || mints || remove?.length || add?.length);
+}

@@ -17,7 +17,8 @@ import { KeyTable } from '../records/key-table.js';
 import { type Account, KEY_SIZE } from '../records/layout.js';
 import { CORE_PROGRAMS } from '../releases/builtins.js';
 import { readAccounts } from './account-json.js';
-import type { EditOptions } from './edit-options.js';
+import { AccountSubset } from './account-subset.js';
+import type { EditRequest } from './edit-options.js';
 import type { MigrationPlan, Step } from './migration-plan.js';
 
 export interface UserEdits {
@@ -27,7 +28,7 @@ export interface UserEdits {
   add: Account[];
 }
 
-export async function readUserEdits({ owners, pubkeys, remove = [], add = [] }: EditOptions): Promise<UserEdits> {
+export async function readUserEdits({ owners, pubkeys, remove = [], add = [] }: EditRequest): Promise<UserEdits> {
   const accounts = await readAccounts(add);
   const named = new Set(remove);
   for (const pubkey of accounts.map((account) => toBase58(account.pubkey))) {
@@ -102,10 +103,11 @@ export function subset(
       ]);
       const inBase = viewOf(base?.accounts.subset?.pubkeys.bytes ?? new Uint8Array(0));
       for (let at = 0; at < inBase.byteLength; at += KEY_SIZE) pubkeys.add(inBase, at);
-      plan.accounts.subset = {
+      plan.accounts.subset = new AccountSubset({
         owners: KeyTable.of([...keep.owners, NATIVE_LOADER, SYSVAR_OWNER, FEATURE_OWNER]),
         pubkeys,
-      };
+        mints: new KeyTable(),
+      });
       plan.note(
         'lost',
         `every account but those of ${keep.owners.length} owners and ${keep.pubkeys.length} pubkeys, and those that they or the bank need`,
