@@ -26,7 +26,7 @@ export class SlotHistory {
     this.newest = viewOf(data).getBigUint64(BITS_END + 8, true) - 1n;
   }
 
-  /** Undefined if the data does not parse. */
+  /** The result is undefined if the data does not parse. */
   static read(data: Uint8Array): SlotHistory | undefined {
     const view = viewOf(data);
     const parses =
@@ -42,8 +42,12 @@ export class SlotHistory {
   }
 
   has(slot: bigint): boolean {
-    const bit = Number(slot % HISTORY_SLOTS);
-    return this.reaches(slot) && ((this.#data[BITS_START + (bit >> 3)] >> (bit & 7)) & 1) === 1;
+    return this.reaches(slot) && this.bit(Number(slot % HISTORY_SLOTS)) === 1;
+  }
+
+  /** The bits form a ring, in which a slot's place is its number modulo `HISTORY_SLOTS`. */
+  bit(place: number): number {
+    return (this.#data[BITS_START + (place >> 3)] >> (place & 7)) & 1;
   }
 
   /** The slots for which a status cache taken at `from` has a delta, newest first. */
@@ -55,7 +59,7 @@ export class SlotHistory {
   }
 }
 
-/** Undefined if the account is missing or too short. */
+/** The result is undefined if the account is missing or too short. */
 export function readRent(sysvar: Account | undefined): Rent | undefined {
   return sysvar && sysvar.data.length >= rent.minSize ? rent.read(new Cursor(sysvar.data)) : undefined;
 }

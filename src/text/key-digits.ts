@@ -43,3 +43,14 @@ export function writeKeyDigits(from: DataView, start: number, to: DataView, at: 
   if (excess > 0) for (let digit = at; digit < end; digit++) to.setUint8(digit, to.getUint8(digit + excess));
   return end;
 }
+
+const key = new Uint8Array(32);
+const keyView = new DataView(key.buffer);
+const digits = Buffer.alloc(LONGEST_KEY_TEXT);
+const digitsView = new DataView(digits.buffer, digits.byteOffset, digits.length);
+
+/** The base58 of exactly 32 bytes. */
+export function keyText(bytes: Uint8Array): string {
+  key.set(bytes);
+  return digits.toString('latin1', 0, writeKeyDigits(keyView, 0, digitsView, 0));
+}
