@@ -35,6 +35,8 @@ export interface ArchiveEntry {
 export interface Archive {
   /** For messages. It holds no credentials. */
   label: string;
+  /** The ledger directory in which the archive was found, if the user named the directory and not the archive. */
+  ledger?: string;
   /** For a URL, the name after redirects. A pipe has none. */
   fileName: string | undefined;
   name: ArchiveName | undefined;

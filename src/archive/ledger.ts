@@ -6,6 +6,10 @@ import { type ArchiveName, parseArchiveName } from './names.js';
 /** A validator puts what it downloads in `remote`; `--snapshots` commonly names one of the others. */
 const ARCHIVE_FOLDERS = ['', 'remote', 'snapshots', 'snapshots/remote', 'snapshot', 'snapshot/remote'];
 
+export const GENESIS_FILE = 'genesis.bin';
+/** A validator unpacks the second to get the first. */
+export const GENESIS_FILES = [GENESIS_FILE, 'genesis.tar.bz2'];
+
 interface Candidate extends ArchiveName {
   path: string;
 }
@@ -33,22 +37,31 @@ function newest(candidates: Candidate[]): Candidate | undefined {
   return candidates.toSorted((a, b) => Number(b.slot - a.slot))[0];
 }
 
+/** Every archive that has a validator's name in a ledger directory. */
+export async function archivesOfLedger(path: string): Promise<Candidate[]> {
+  return (await Promise.all(ARCHIVE_FOLDERS.map((folder) => archivesIn(join(path, folder))))).flat();
+}
+
+/** Whether `path` is a directory into which an archive was unpacked. If it lacks `version`, reading it will say so. */
+export async function isUnpackedArchive(path: string): Promise<boolean> {
+  const has = (part: string) => kindOf(join(path, part));
+  if ((await has('version')) === 'file' && (await has('snapshots'))) return true;
+  return (await has('snapshots/status_cache')) !== undefined && (await archivesOfLedger(path)).length === 0;
+}
+
 /**
  * The archives that a validator would load from a ledger directory: the newest full one and, if there is any, the
  * newest incremental on it. Undefined if `path` is to be opened as it is: an extracted snapshot, or no directory.
  */
 export async function resolveDirectory(path: string): Promise<string[] | undefined> {
   if ((await kindOf(path)) !== 'directory') return undefined;
-  const has = (part: string) => kindOf(join(path, part));
-  if ((await has('version')) === 'file' && (await has('snapshots'))) return undefined;
-  const archives = (await Promise.all(ARCHIVE_FOLDERS.map((folder) => archivesIn(join(path, folder))))).flat();
+  if (await isUnpackedArchive(path)) return undefined;
+  const archives = await archivesOfLedger(path);
   const full = newest(archives.filter(({ baseSlot }) => baseSlot === undefined));
   if (full) {
     const incremental = newest(archives.filter(({ baseSlot }) => baseSlot === full.slot));
     return incremental ? [full.path, incremental.path] : [full.path];
   }
-  // An extracted snapshot that lacks its version: reading it will say so.
-  if (await has('snapshots/status_cache')) return undefined;
   const orphan = newest(archives);
   if (orphan) {
     const reason = `the directory holds an incremental archive, but not the full one of slot ${orphan.baseSlot}`;

@@ -10,6 +10,7 @@ import type { Patience } from './sources/download.js';
 import { openPath, openStandardInput } from './sources/local.js';
 import { SourceReader } from './sources/source.js';
 import { Spool } from './sources/spool.js';
+import { isUrl, withoutSecrets } from './sources/url.js';
 import { BLOCK } from './tar/header.js';
 
 export interface OpenOptions {
@@ -18,6 +19,8 @@ export interface OpenOptions {
   /** For a URL: how long to wait, and how often to try. */
   patience?: Partial<Patience>;
 }
+
+export { isUrl };
 
 /** Reads just enough to tell the compression; NOT_A_SNAPSHOT if it is no archive. The context closes what is opened. */
 export async function openArchive(context: Context, input: ArchiveInput, options: OpenOptions = {}): Promise<Archive> {
@@ -34,10 +37,6 @@ export async function openArchive(context: Context, input: ArchiveInput, options
   }
 }
 
-export function isUrl(input: string): boolean {
-  return /^https?:\/\//i.test(input);
-}
-
 function isStandardInput(input: string): boolean {
   return input === '-' || input === '/dev/stdin';
 }
@@ -46,14 +45,18 @@ function isPath(input: ArchiveInput): input is string {
   return typeof input === 'string' && !isStandardInput(input) && !isUrl(input);
 }
 
-/** A URL loses its user, password and query, any of which may be a secret. */
-function labelOf(input: ArchiveInput): string {
+/** The name of an input in messages. It never holds a secret. */
+export function labelOf(input: ArchiveInput): string {
   if (typeof input !== 'string') return 'stream';
-  if (isUrl(input)) return input.replace(/\/\/[^/?#]*@/, '//').replace(/[?#].*/s, '');
-  return isStandardInput(input) ? 'standard input' : input;
+  return isStandardInput(input) ? 'standard input' : withoutSecrets(input);
 }
 
-async function openSource(context: Context, input: ArchiveInput, options: OpenOptions): Promise<Omit<Origin, 'label'>> {
+/** Opens the bytes of a file, a pipe, a URL or a stream, whatever they hold. The context closes what is opened. */
+export async function openSource(
+  context: Context,
+  input: ArchiveInput,
+  options: OpenOptions = {},
+): Promise<Omit<Origin, 'label'>> {
   if (typeof input !== 'string') {
     if (!input?.[Symbol.asyncIterator]) throw new SnapcodecError('USAGE', 'an input must be a path, a URL or a stream');
     return { fileName: undefined, source: new Spool(context, input) };

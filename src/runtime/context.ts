@@ -5,23 +5,39 @@ import { DEFAULT_LIMITS, type Limits } from './limits.js';
 import { WorkerPool } from './pool.js';
 import { Scratch } from './scratch.js';
 
-/** How far one pass over the input has come, in bytes of the input as it is stored. */
+/** How far one pass over the input has come. An operation may make several passes, and each starts again at 0. */
 export interface Progress {
+  /** What the pass is for, such as `hashing` or `writing`. It is meant for display, and may change between releases. */
   phase: string;
+  /** The bytes read so far, counted as the input is stored (compressed, for an archive). */
   done: number;
-  /** Missing for a pipe. */
+  /** The size of the input in the same unit. It is missing where it is not known, as for a pipe. */
   total?: number;
 }
 
 /** The options that every operation takes. */
 export interface RunOptions {
-  /** Worker threads. Default: one for each core. */
+  /**
+   * The number of worker threads. The default is one for each core. With 1, the work stays on the calling thread,
+   * except that writing bzip2 always uses one worker.
+   */
   threads?: number;
-  /** Where to spill what does not stay in memory. Default: the system's temporary directory. */
+  /** The directory for temporary files. The default is the system's temporary directory. */
   scratch?: string;
+  /** Changes to the bounds on what an input may ask for. A limit that is left out keeps its default. */
   limits?: Partial<Limits>;
+  /** Stops the operation, which then removes its temporary files and partial output, and fails with `ABORTED`. */
   signal?: AbortSignal;
+  /** Called often while the input is read. If it throws, the operation stops and fails with that same error. */
   onProgress?: (progress: Progress) => void;
+}
+
+/** What callers' callbacks have thrown. An operation that runs inside another passes these on unchanged too. */
+const callersErrors = new WeakSet<object>();
+
+/** Whether `error` was thrown by a callback of the library's caller, and so must reach the caller as it is. */
+export function isCallersError(error: unknown): boolean {
+  return callersErrors.has(Object(error));
 }
 
 /** What one operation owns: its workers, its scratch directory and whatever else must be released at its end. */
@@ -33,6 +49,8 @@ export class Context {
   /** What the pass under way is for, as the progress bar shows it. */
   phase = 'reading';
   readonly #onProgress: RunOptions['onProgress'];
+  readonly #warnings = new Set<string>();
+  #callbackFailure: { error: unknown } | undefined;
   readonly #cleanups: (() => unknown)[] = [];
 
   constructor(options: RunOptions = {}) {
@@ -41,13 +59,14 @@ export class Context {
     const limits = Object.entries(options.limits ?? {}).filter(([, value]) => value !== undefined);
     this.limits = { ...DEFAULT_LIMITS, ...Object.fromEntries(limits) };
     this.signal = options.signal;
-    this.#onProgress = options.onProgress;
+    this.#onProgress = options.onProgress && this.callback(options.onProgress);
     const stop = () => this.workers.fail(aborted(this.signal));
     this.signal?.addEventListener('abort', stop);
     this.defer(() => this.signal?.removeEventListener('abort', stop));
   }
 
   throwIfAborted(): void {
+    if (this.#callbackFailure) throw this.#callbackFailure.error;
     if (this.signal?.aborted) throw aborted(this.signal);
   }
 
@@ -59,6 +78,43 @@ export class Context {
 
   progress(done: number, total?: number, phase = this.phase): void {
     this.#onProgress?.({ phase, done, total });
+  }
+
+  /** Records something that the user should know about the input. `withContext` adds it to the report's `warnings`. */
+  warn(message: string): void {
+    this.#warnings.add(message);
+  }
+
+  /** What `warn` has recorded, for an operation that prints or returns its warnings before it ends. */
+  get warnings(): string[] {
+    return [...this.#warnings];
+  }
+
+  /** Wraps a function of the library's caller. If it throws or rejects, the operation fails with that very error. */
+  callback<Args extends unknown[], Result>(call: (...args: Args) => Result): (...args: Args) => Result {
+    const record = (error: unknown): never => {
+      this.#callbackFailure ??= { error };
+      callersErrors.add(Object(error));
+      throw error;
+    };
+    return (...args) => {
+      try {
+        const result = call(...args);
+        if (!(result instanceof Promise)) return result;
+        const recorded = result.catch(record);
+        // Nobody waits for the promise of a progress callback. Its failure stops the operation at the next check.
+        recorded.catch(() => {});
+        return recorded as Result;
+      } catch (error) {
+        return record(error);
+      }
+    };
+  }
+
+  /** What the operation throws at its caller, given what was thrown inside it. */
+  failure(error: unknown): unknown {
+    if (this.#callbackFailure) return this.#callbackFailure.error;
+    return isCallersError(error) ? error : this.explain(error);
   }
 
   /** Runs `cleanup` when the operation ends, however it does; the last one given runs first. */
@@ -88,14 +144,24 @@ function aborted(signal: AbortSignal | undefined): SnapcodecError {
   return new SnapcodecError('ABORTED', 'the operation was aborted', {}, { cause: signal?.reason });
 }
 
-/** Runs an operation, and leaves no worker, handle or scratch file behind. Whatever it throws is a SnapcodecError. */
+/** Puts the context's warnings in front of those of a report. A result without `warnings` stays as it is. */
+function withWarnings<T>(result: T, { warnings }: Context): T {
+  const own = typeof result === 'object' && result !== null && 'warnings' in result ? result.warnings : undefined;
+  if (warnings.length === 0 || !Array.isArray(own)) return result;
+  return { ...result, warnings: [...warnings.filter((warning) => !own.includes(warning)), ...own] };
+}
+
+/**
+ * Runs an operation, and leaves no worker, handle or scratch file behind. Whatever it throws is a SnapcodecError, or
+ * the error of one of the caller's own callbacks.
+ */
 export async function withContext<T>(options: RunOptions, operation: (context: Context) => Promise<T>): Promise<T> {
   const context = new Context(options);
   try {
     context.throwIfAborted();
-    return await operation(context);
+    return withWarnings(await operation(context), context);
   } catch (error) {
-    throw context.explain(error);
+    throw context.failure(error);
   } finally {
     await context.close();
   }
@@ -111,7 +177,7 @@ export async function* streamWithContext<T>(
     context.throwIfAborted();
     yield* operation(context);
   } catch (error) {
-    throw context.explain(error);
+    throw context.failure(error);
   } finally {
     await context.close();
   }

@@ -1,7 +1,12 @@
 import { createHash } from 'node:crypto';
-import { mkdtempSync, readdirSync, readlinkSync, rmSync } from 'node:fs';
+import { lstatSync, mkdtempSync, readdirSync, readlinkSync, renameSync, rmSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
+import { hasJournal, undoUnfinishedMove } from './move-journal.js';
+
+const WORK_DIRECTORY = /^\.snapcodec-([0-9a-f]{8})-(\d+)-\w{6}$/;
+/** Some file systems round times to two seconds. */
+const CLOCK_SLACK_MS = 2000;
 
 /** A process id means something only on its own host and, in containers, in its own namespace. */
 function processSpace(): string {
@@ -9,7 +14,7 @@ function processSpace(): string {
   try {
     namespace = readlinkSync('/proc/self/ns/pid');
   } catch {
-    // Not Linux: the host name alone must do.
+    // Only Linux has namespaces. Elsewhere the host name is enough.
   }
   return createHash('sha256').update(`${hostname()}${namespace}`).digest('hex').slice(0, 8);
 }
@@ -23,16 +28,50 @@ function isRunning(pid: number): boolean {
   }
 }
 
-/** Removes the work directories in `parent` whose process was killed before it could do so itself. */
-export function removeLeftovers(parent: string): void {
-  const pattern = new RegExp(`^\\.snapcodec-${processSpace()}-(\\d+)-\\w{6}$`);
+export function isWorkDirectory(name: string): boolean {
+  return WORK_DIRECTORY.test(name);
+}
+
+function removeIfAbandoned(parent: string, name: string): void {
+  const [, space, pid] = WORK_DIRECTORY.exec(name) as RegExpExecArray;
+  const path = join(parent, name);
+  const stats = lstatSync(path);
+  // Anyone can write to a shared folder, and a forged journal must not make us delete our own files.
+  if (!stats.isDirectory() || stats.uid !== (process.geteuid?.() ?? stats.uid)) return;
+  const isMoving = hasJournal(path);
+  if (space === processSpace()) {
+    // A restarted container often gives its process the id that the killed one had.
+    const predatesUs = isMoving && stats.mtimeMs < Date.now() - process.uptime() * 1000 - CLOCK_SLACK_MS;
+    if (Number(pid) === process.pid ? !predatesUs : isRunning(Number(pid))) return;
+  } else if (!isMoving) return;
+  if (!isMoving) {
+    rmSync(path, { recursive: true, force: true });
+    return;
+  }
+  // We cannot see whether a process on another host still runs. If it does, the rename makes its next move fail.
+  const taken = makeWorkDirectory(parent);
   try {
-    for (const name of readdirSync(parent)) {
-      const pid = pattern.exec(name)?.[1];
-      if (pid && !isRunning(Number(pid))) rmSync(join(parent, name), { recursive: true, force: true });
-    }
+    renameSync(path, taken);
+    undoUnfinishedMove(taken, parent);
+  } finally {
+    if (!hasJournal(taken)) rmSync(taken, { recursive: true, force: true });
+  }
+}
+
+/** Removes the work directories in `parent` whose process was killed, and undoes any move that it left half done. */
+export function removeLeftovers(parent: string): void {
+  let names: string[] = [];
+  try {
+    names = readdirSync(parent).filter(isWorkDirectory);
   } catch {
-    // Another user's leftovers, or no such directory: neither is a reason to stop.
+    // A directory that is missing or unreadable has no leftovers that we could remove.
+  }
+  for (const name of names) {
+    try {
+      removeIfAbandoned(parent, name);
+    } catch {
+      // Another run may be removing the same directory, and a leftover that stays does no harm.
+    }
   }
 }
 

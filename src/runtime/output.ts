@@ -1,19 +1,29 @@
-import { existsSync, lstatSync, statSync } from 'node:fs';
-import { link, mkdir, open, readdir, rename, rm, rmdir } from 'node:fs/promises';
+import { existsSync, lstatSync, readdirSync, realpathSync, statSync } from 'node:fs';
+import { chmod, link, mkdir, open, rename, rm, rmdir } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { locate, SnapcodecError, toSnapcodecError } from '../errors.js';
 import type { Context } from './context.js';
 import { makeWorkDirectory, removeLeftovers } from './leftovers.js';
+import { beginMove, endMove, hasJournal, keepReplaced, undoUnfinishedMove } from './move-journal.js';
+import {
+  checkEmptyDirectory,
+  checkNothingInTheWay,
+  checkReplaceable,
+  outputExists,
+  type PublishOptions,
+} from './output-checks.js';
+
+export {
+  checkEmptyDirectory,
+  checkOutputDirectory,
+  checkOutputFile,
+  checkReplaceable,
+  type InputGuard,
+  type PublishOptions,
+} from './output-checks.js';
 
 /** Chunks may be borrowed: each is written before the next is pulled. */
 export type Content = Uint8Array | Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
-
-export interface PublishOptions {
-  /** Replace a file of the same name. */
-  force?: boolean;
-  /** Paths that are being read. Not even `force` replaces one of them. */
-  inputs?: readonly string[];
-}
 
 /** Flushing as we go keeps the last sync short, and the disk busy while the processor is. */
 const SYNC_EVERY = 64 * 2 ** 20;
@@ -49,36 +59,13 @@ export async function syncDirectory(path: string): Promise<void> {
   await directory?.close();
 }
 
-/** Throws unless `path` may be written. Worth calling before long work, though publishing checks again. */
-export function checkReplaceable(path: string, { force, inputs = [] }: PublishOptions): void {
-  if (!lstatSync(path, { throwIfNoEntry: false })) return;
-  const target = statSync(path, { throwIfNoEntry: false });
-  const isTarget = (input: string) => {
-    const source = existsSync(input) ? statSync(input) : undefined;
-    return source !== undefined && source.ino === target?.ino && source.dev === target.dev;
-  };
-  if (inputs.some(isTarget)) {
-    throw new SnapcodecError('OUTPUT_EXISTS', 'the output would replace the input; choose another --out', {
-      file: path,
-    });
-  }
-  if (!force) throw exists(path);
-  if (target && !target.isFile()) {
-    throw new SnapcodecError('OUTPUT_EXISTS', 'the output exists and is not a regular file', { file: path });
-  }
-}
-
-function exists(path: string): SnapcodecError {
-  return new SnapcodecError('OUTPUT_EXISTS', 'the output exists; pass --force to replace it', { file: path });
-}
-
 /** A link fails if the name is taken, so of two runs into one folder only one can win. */
 async function moveWithoutReplacing(from: string, to: string): Promise<void> {
   try {
     await link(from, to);
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === 'EEXIST' || existsSync(to)) throw exists(to);
-    // A directory, or a file system without hard links.
+    if ((error as NodeJS.ErrnoException).code === 'EEXIST' || existsSync(to)) throw outputExists(to);
+    // Directories cannot be linked, and some file systems have no hard links.
     await rename(from, to);
   }
 }
@@ -95,7 +82,8 @@ async function withStage<T>(parent: string, work: (stage: string) => Promise<T>)
   } catch (error) {
     throw error instanceof SnapcodecError ? error : locate(toSnapcodecError(error), { file: parent });
   } finally {
-    if (stage) await rm(stage, { recursive: true, force: true });
+    // A journal that could not be undone stays, with the files that were replaced, for the next run to finish.
+    if (stage && !hasJournal(stage)) await rm(stage, { recursive: true, force: true });
     for (let path = resolve(parent); created && path.length >= created.length; path = dirname(path)) {
       await rmdir(path).catch(() => {});
     }
@@ -105,17 +93,19 @@ async function withStage<T>(parent: string, work: (stage: string) => Promise<T>)
 async function moveAll(stage: string, directory: string, names: string[], options: PublishOptions): Promise<string[]> {
   const paths = names.map((name) => join(directory, name));
   for (const path of paths) checkReplaceable(path, options);
-  const added: string[] = [];
+  const isSingleStep = names.length <= 1;
+  if (!isSingleStep) beginMove(stage, names);
   try {
     for (const [index, path] of paths.entries()) {
-      const replaces = options.force && existsSync(path);
+      const replaces = options.force && lstatSync(path, { throwIfNoEntry: false }) !== undefined;
+      if (replaces && !isSingleStep) keepReplaced(stage, path);
       await (replaces ? rename : moveWithoutReplacing)(join(stage, names[index]), path);
-      if (!replaces) added.push(path);
     }
   } catch (error) {
-    for (const path of added) await rm(path, { recursive: true, force: true });
+    undoUnfinishedMove(stage, directory);
     throw error;
   }
+  endMove(stage);
   await syncDirectory(directory);
   return paths;
 }
@@ -145,30 +135,58 @@ export async function publishFile(
   });
 }
 
-/** Throws unless `path` is missing or an empty directory. */
-export async function checkEmptyDirectory(path: string): Promise<void> {
-  if (!existsSync(path)) return;
-  removeLeftovers(path);
-  if (!statSync(path).isDirectory() || (await readdir(path)).length > 0) throw notEmpty(path);
+/** A new directory could not take the place of the working directory, or of one with another owner, unnoticed. */
+function mayBeExchanged(directory: string, stage: string): boolean {
+  const [old, fresh] = [statSync(directory), statSync(stage)];
+  const isOurs = old.uid === fresh.uid && old.gid === fresh.gid;
+  return isOurs && old.ino !== statSync('.').ino && readdirSync(directory).length === 1;
 }
 
-function notEmpty(path: string): SnapcodecError {
-  return new SnapcodecError('OUTPUT_EXISTS', 'the output must be a new or an empty directory', { file: path });
+/** Puts `stage` in the place of the directory that holds nothing else, in one step. False if that cannot be done. */
+async function exchange(stage: string, directory: string): Promise<boolean> {
+  if (!mayBeExchanged(directory, stage)) return false;
+  const outside = join(dirname(directory), basename(stage));
+  try {
+    // This fails for a mount point, and where the parent is not ours to write.
+    await rename(stage, outside);
+  } catch {
+    return false;
+  }
+  try {
+    await chmod(outside, statSync(directory).mode);
+    await rename(outside, directory);
+  } catch {
+    await rename(outside, stage);
+    return false;
+  }
+  await syncDirectory(dirname(directory));
+  return true;
+}
+
+function fillExisting(path: string, write: (stage: string) => Promise<string[]>): Promise<string[]> {
+  return withStage(path, async (stage) => {
+    const names = await write(stage);
+    checkNothingInTheWay(path);
+    const holdsOnlyOutput = readdirSync(stage).length === names.length;
+    await syncDirectory(stage);
+    if (holdsOnlyOutput && (await exchange(stage, realpathSync(path)))) return names.map((name) => join(path, name));
+    return moveAll(stage, path, names, {});
+  });
 }
 
 /** Fills a new or empty directory, whole or not at all. `write` is as for `publishFiles`. */
 export async function publishDirectory(path: string, write: (stage: string) => Promise<string[]>): Promise<string[]> {
   await checkEmptyDirectory(path);
-  // One that exists may be a mount point or the working directory, and so cannot be replaced in a single step.
-  if (existsSync(path)) return publishFiles(path, {}, write);
+  if (existsSync(path)) return fillExisting(path, write);
   const parent = dirname(resolve(path));
   return withStage(parent, async (stage) => {
     const whole = join(stage, 'output');
     await mkdir(whole);
     const names = await write(whole);
     await syncDirectory(whole);
-    await rename(whole, path).catch((error) => {
-      throw existsSync(path) ? notEmpty(path) : error;
+    await rename(whole, resolve(path)).catch((error) => {
+      checkNothingInTheWay(path);
+      throw error;
     });
     await syncDirectory(parent);
     return names.map((name) => join(path, name));

@@ -1,10 +1,12 @@
-import { statSync } from 'node:fs';
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import type { Archive, ArchiveInput } from '../../archive/archive.js';
-import { resolveDirectory } from '../../archive/ledger.js';
+import { archivesOfLedger, GENESIS_FILES, isUnpackedArchive, resolveDirectory } from '../../archive/ledger.js';
 import { openArchive } from '../../archive/open.js';
 import { SnapcodecError } from '../../errors.js';
 import type { Context } from '../../runtime/context.js';
-import { isStore } from '../../store/names.js';
+import type { InputGuard } from '../../runtime/output.js';
+import { BASE_LAYER, isStore, MARKER_FILE, slotOfLayer } from '../../store/names.js';
 
 /** One archive or directory, or a full archive and its incremental in either order. */
 export type SnapshotInput = ArchiveInput | readonly ArchiveInput[];
@@ -47,7 +49,50 @@ export async function openArchives(context: Context, input: SnapshotInput, once 
       continue;
     }
     const found = isDirectory(each) ? await resolveDirectory(each) : undefined;
-    for (const source of found?.slice(0, most) ?? [each]) archives.push(await openArchive(context, source, { once }));
+    for (const source of found?.slice(0, most) ?? [each]) {
+      const archive = await openArchive(context, source, { once });
+      if (found) archive.ledger = each as string;
+      archives.push(archive);
+    }
   }
   return archives;
+}
+
+/**
+ * The path of the genesis file, if the input is a ledger directory that has one but no snapshot archive. A test
+ * validator leaves such a ledger when it stops before its first snapshot.
+ */
+export async function genesisOnlyLedger(input: SnapshotInput): Promise<string | undefined> {
+  const [path, second] = inputsOf(input);
+  if (second !== undefined || !isDirectory(path) || isStore(path) || (await isUnpackedArchive(path))) return undefined;
+  if ((await archivesOfLedger(path)).length > 0) return undefined;
+  return GENESIS_FILES.map((name) => join(path, name)).find((file) => existsSync(file));
+}
+
+/** What an operation on `input` must not write to. `others` are further files that it reads, such as a key file. */
+export async function guardInputs(
+  input: SnapshotInput,
+  ...others: (string | undefined)[]
+): Promise<Required<InputGuard>> {
+  const inputs: string[] = [];
+  const inputFolders: string[] = [];
+  const within = (folder: string, names: string[]) => names.map((name) => join(folder, name));
+  for (const path of [...inputsOf(input), ...others]) {
+    if (typeof path !== 'string' || !existsSync(path)) continue;
+    if (!statSync(path).isDirectory()) inputs.push(path, ...within(dirname(path), GENESIS_FILES));
+    else if (isStore(path)) {
+      inputs.push(join(path, MARKER_FILE));
+      inputFolders.push(
+        ...within(
+          path,
+          readdirSync(path).filter((name) => name === BASE_LAYER || slotOfLayer(name)),
+        ),
+      );
+    } else if (await isUnpackedArchive(path)) {
+      inputs.push(...within(path, ['version', ...GENESIS_FILES]));
+      inputFolders.push(...within(path, ['snapshots', 'accounts']));
+    } else
+      inputs.push(...(await archivesOfLedger(path)).map((archive) => archive.path), ...within(path, GENESIS_FILES));
+  }
+  return { inputs, inputFolders };
 }
