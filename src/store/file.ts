@@ -2,10 +2,11 @@ import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
 import { type ErrorPlace, locate, SnapcodecError, toSnapcodecError } from '../errors.js';
 
 export function badStore(reason: string, place: ErrorPlace): SnapcodecError {
-  return new SnapcodecError('BAD_STORE', `the store is damaged, so restore it anew: ${reason}`, place);
+  const advice = 'the store is damaged, so delete it and then restore its archives again';
+  return new SnapcodecError('BAD_STORE', `${advice}: ${reason}`, place);
 }
 
-/** A file of a store, held open: it stays readable when a newer incremental takes its layer's place. */
+/** A store's files are kept open, so that they stay readable when a newer incremental replaces their layer. */
 export class StoreFile {
   readonly path: string;
   readonly size: number;

@@ -1,13 +1,39 @@
-// A B-tree that never changes, from a pubkey or an owner to the blocks that hold its records.
+// An index is a B-tree that never changes. It maps a key to the blocks that hold records with that key.
+import { TOKEN_2022_PROGRAM, TOKEN_PROGRAM } from '../bank/addresses.js';
 import { compareWords, viewOf } from '../binary/bytes.js';
-import { KEY_SIZE } from '../records/layout.js';
+import { dataLengthAt, HEADER_SIZE, KEY_SIZE, OWNER, PUBKEY } from '../records/layout.js';
 import type { StoreFile } from './file.js';
+import type { IndexName } from './names.js';
 import { FIRST_ROW, PAGE_SIZE, type Page, PagedFile, PageWriter } from './pages.js';
 
-/** A key, then a big-endian number: in a leaf that of a block, and above that of the page that begins with the key. */
+const [TOKEN_MINT, TOKEN_OWNER, TOKEN_ACCOUNT_SIZE] = [0, 32, 165];
+
+/** Each index takes its key from this offset of a record. */
+export const INDEXED_FIELD: Record<IndexName, number> = {
+  pubkeys: PUBKEY,
+  owners: OWNER,
+  wallets: HEADER_SIZE + TOKEN_OWNER,
+  mints: HEADER_SIZE + TOKEN_MINT,
+};
+
+const [TOKEN, TOKEN_2022] = [TOKEN_PROGRAM, TOKEN_2022_PROGRAM].map(viewOf);
+
+/**
+ * The token indexes cover every account of a token program that is long enough to be a token account. The rule is
+ * part of the format, so it is kept simple, and a query applies the exact test to what it finds.
+ */
+export function isInTokenIndexes(view: DataView, at: number): boolean {
+  return (
+    dataLengthAt(view, at) >= TOKEN_ACCOUNT_SIZE &&
+    (compareWords(view, at + OWNER, TOKEN, 0, KEY_SIZE) === 0 ||
+      compareWords(view, at + OWNER, TOKEN_2022, 0, KEY_SIZE) === 0)
+  );
+}
+
+/** A row is a key and a big-endian number, which names a block in a leaf and a child page anywhere else. */
 export const INDEX_ROW_SIZE = KEY_SIZE + 4;
 
-/** 4 MiB. Every search passes the pages nearest the root, so they are among the first to be kept. */
+/** The cache takes 4 MiB. It needs no eviction, because the pages nearest the root are among the first to be read. */
 const MOST_CACHED_PAGES = 1024;
 
 export function writeKeyIndex(sortedRows: AsyncIterable<Uint8Array>, layerId: number): AsyncGenerator<Uint8Array> {
@@ -23,7 +49,7 @@ function rowAt(row: number): number {
   return FIRST_ROW + row * INDEX_ROW_SIZE;
 }
 
-/** How many rows of the page have a key below `key`. */
+/** Counts the rows of the page whose key is below `key`. */
 function rowsBelow({ view, count }: Page, key: DataView): number {
   let low = 0;
   for (let high = count; low < high; ) {
@@ -36,14 +62,14 @@ function rowsBelow({ view, count }: Page, key: DataView): number {
 
 export class KeyIndex extends PagedFile {
   readonly #innerPages = new Map<number, Page>();
-  /** Room for a page that no search is using. */
+  /** A finished search leaves its page buffer here for the next one. */
   #spare: Uint8Array<ArrayBuffer> | undefined;
 
   constructor(file: StoreFile, layerId: number) {
     super(file, INDEX_ROW_SIZE, layerId);
   }
 
-  /** In ascending order. */
+  /** Yields the numbers of the key's blocks in ascending order. */
   *blocksOf(key: DataView): Generator<number> {
     const room = this.#spare ?? new Uint8Array(PAGE_SIZE);
     this.#spare = undefined;
@@ -59,7 +85,7 @@ export class KeyIndex extends PagedFile {
     }
   }
 
-  /** The first leaf that can hold the key, and all those after it. */
+  /** Yields the first leaf that can hold the key, and all the leaves after it. */
   *#leavesFrom(key: DataView, room: Uint8Array<ArrayBuffer>): Generator<Page> {
     let number = this.pages - 1;
     if (number < 0) return;

@@ -9,7 +9,7 @@ import { BLOCK_SIZE, readStorageRow, type Storage } from './rows.js';
 
 const YIELD_EVERY = 2 ** 20;
 
-/** A layer as the compacted archive that it stands for, so that every operation can read a store. */
+/** This class presents a layer as a compacted archive, so that every operation can read a store. */
 export class LayerArchive implements Archive {
   readonly label: string;
   readonly fileName: string | undefined;
@@ -52,7 +52,7 @@ export class LayerArchive implements Archive {
     return { path, rawPath: path, type: 'file', size, sparse: false, chunks: () => this.#paced(body) };
   }
 
-  /** It does not close `body`, since a reader may break off and go on later. */
+  /** This generator leaves `body` open, because a reader may stop and continue later. */
   async *#paced(body: Iterator<Uint8Array>): AsyncGenerator<Uint8Array> {
     for (let next = body.next(); !next.done; next = body.next()) {
       if (this.#isTimeToYield(next.value.length)) await this.#context.yieldToEventLoop();
@@ -70,10 +70,10 @@ export class LayerArchive implements Archive {
     }
   }
 
-  /** The first whole pass also reads what no pass needs, so that `verify` vouches for every byte of a store. */
+  /** The first complete pass also reads the indexes, so that `verify` covers every byte of a store. */
   async #checkIndexes(): Promise<void> {
     const room = new Uint8Array(PAGE_SIZE);
-    for (const index of this.#indexesChecked ? [] : [this.#layer.pubkeys, this.#layer.owners]) {
+    for (const index of this.#indexesChecked ? [] : Object.values(this.#layer.indexes)) {
       for (let page = 0; page < index.pages; page++) {
         index.read(page, room);
         if (this.#isTimeToYield(PAGE_SIZE)) await this.#context.yieldToEventLoop();
@@ -97,8 +97,12 @@ export function openLayers(context: Context, store: string): Layers {
   return layers;
 }
 
-/** The base first. */
+/** Returns the layers as archives, with the base first. */
 export function openStoreArchives(context: Context, store: string): Archive[] {
-  const { base, incremental } = openLayers(context, store);
-  return [base, incremental].flatMap((layer) => (layer ? new LayerArchive(context, layer) : []));
+  return openLayers(context, store).all.map((layer) => new LayerArchive(context, layer));
+}
+
+/** Reads every byte of a layer, and throws if one does not match its checksum. */
+export async function checkLayer(context: Context, layer: Layer): Promise<void> {
+  for await (const entry of new LayerArchive(context, layer).entries()) for await (const _ of entry.chunks());
 }

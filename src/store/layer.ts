@@ -1,42 +1,50 @@
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { compareWords, viewOf } from '../binary/bytes.js';
+import { dispatch } from '../codecs/dispatcher.js';
+import type { Manifest } from '../codecs/manifest.js';
+import type { StatusCache } from '../codecs/wire/status-cache.js';
 import type { FoundRecord } from '../records/found-record.js';
-import { dataLengthAt, HEADER_SIZE, KEY_SIZE, OWNER, PUBKEY, recordSize } from '../records/layout.js';
+import { dataLengthAt, HEADER_SIZE, KEY_SIZE, recordSize } from '../records/layout.js';
 import { StoreFile } from './file.js';
-import { KeyIndex } from './key-index.js';
+import { INDEXED_FIELD, KeyIndex } from './key-index.js';
 import { type LayerMetadata, readLayerMetadata } from './metadata.js';
-import { LAYER_FILES, type LayerFile } from './names.js';
+import { type IndexName, type LayerFile, TOKEN_INDEXES, type TokenIndex } from './names.js';
 import { Table } from './pages.js';
 import { BLOCK_ROW_SIZE, BLOCK_SIZE, readBlockRow, STORAGE_ROW_SIZE } from './rows.js';
 
 const CHUNK_SIZE = 2 ** 20;
 
-function openFiles(directory: string, { sizes }: LayerMetadata): Record<LayerFile, StoreFile> {
-  const files: [LayerFile, StoreFile][] = [];
+type Files = Record<LayerFile, StoreFile> & Partial<Record<TokenIndex, StoreFile>>;
+type SummedFile = keyof LayerMetadata['checksums'];
+
+/** A test looks at the record at `at` where it lies, so that a record that fails costs no allocation. */
+export type RecordTest = (records: Uint8Array, view: DataView, at: number) => boolean;
+
+function openFiles(directory: string, { sizes, tokenIndexes }: LayerMetadata): Files {
+  const files: [string, StoreFile][] = [];
   try {
-    for (const name of LAYER_FILES) {
+    for (const [name, size] of Object.entries({ ...sizes, ...tokenIndexes })) {
       const file = new StoreFile(join(directory, name));
       files.push([name, file]);
-      if (file.size === sizes[name]) continue;
-      throw file.fault('a file has the wrong size', { expected: `${sizes[name]} bytes`, found: `${file.size}` });
+      if (file.size === size) continue;
+      throw file.fault('a file has the wrong size', { expected: `${size} bytes`, found: `${file.size}` });
     }
   } catch (error) {
     for (const [, file] of files) file.close();
     throw error;
   }
-  return Object.fromEntries(files) as Record<LayerFile, StoreFile>;
+  return Object.fromEntries(files) as Files;
 }
 
-/** What a store keeps of one archive. It never changes. Nothing is read from it that a checksum has not covered. */
+/** A layer is what a store keeps of one archive. It never changes, and every read from it is covered by a checksum. */
 export class Layer {
   readonly directory: string;
   readonly metadata: LayerMetadata;
   readonly storages: Table;
   readonly blocks: Table;
-  readonly pubkeys: KeyIndex;
-  readonly owners: KeyIndex;
-  readonly #files: Record<LayerFile, StoreFile>;
+  readonly indexes: Record<'pubkeys' | 'owners', KeyIndex> & Partial<Record<TokenIndex, KeyIndex>>;
+  readonly #files: Files;
   readonly #room = new Uint8Array(BLOCK_SIZE);
 
   constructor(directory: string) {
@@ -47,35 +55,40 @@ export class Layer {
     this.#files = files;
     this.storages = new Table(files.storages, STORAGE_ROW_SIZE, id);
     this.blocks = new Table(files.blocks, BLOCK_ROW_SIZE, id);
-    this.pubkeys = new KeyIndex(files.pubkeys, id);
-    this.owners = new KeyIndex(files.owners, id);
+    this.indexes = { pubkeys: new KeyIndex(files.pubkeys, id), owners: new KeyIndex(files.owners, id) };
+    for (const name of TOKEN_INDEXES) if (files[name]) this.indexes[name] = new KeyIndex(files[name], id);
   }
 
   get slot(): bigint {
     return BigInt(this.metadata.slot);
   }
 
-  /** Whether the layer has a record of the pubkey, be it a tombstone. */
+  /** Tells whether the layer has any record of the pubkey, even a tombstone. */
   has(pubkey: DataView): boolean {
-    for (const _ of this.pubkeys.blocksOf(pubkey)) return true;
+    for (const _ of this.indexes.pubkeys.blocksOf(pubkey)) return true;
     return false;
   }
 
-  /** Borrowed until the next call. */
+  /** Returns the pubkey's record, which is borrowed until the next call. */
   find(pubkey: DataView): FoundRecord | undefined {
-    for (const block of this.pubkeys.blocksOf(pubkey)) {
-      for (const found of this.#recordsIn(block, PUBKEY, pubkey, this.#room)) return found;
+    for (const block of this.indexes.pubkeys.blocksOf(pubkey)) {
+      return this.#recordsIn(block, INDEXED_FIELD.pubkeys, pubkey, this.#room)[0];
     }
     return undefined;
   }
 
-  /** Each is borrowed until the next is pulled. There may be tombstones among those of the System Program. */
-  *ownedBy(owner: DataView): Generator<FoundRecord> {
+  /**
+   * Yields the records that have `key` in the indexed field and pass `test`. There is one list, perhaps empty, for each
+   * block that is read, so that the caller can pause a long search. A list is borrowed until the next is pulled.
+   */
+  *search(name: IndexName, key: DataView, test: RecordTest): Generator<FoundRecord[]> {
+    const index = this.indexes[name];
+    if (!index) throw this.#files.records.fault(`a layer lacks the index of ${name}`);
     const room = new Uint8Array(BLOCK_SIZE);
-    for (const block of this.owners.blocksOf(owner)) yield* this.#recordsIn(block, OWNER, owner, room);
+    for (const block of index.blocksOf(key)) yield this.#recordsIn(block, INDEXED_FIELD[name], key, room, test);
   }
 
-  /** It is read to `room` if it fits there. */
+  /** The block is read into `room` if it fits there. */
   readBlock(number: number, room: Uint8Array): { records: Uint8Array; slot: bigint; offset: number } {
     const file = this.#files.records;
     const row = this.blocks.row(number);
@@ -87,8 +100,8 @@ export class Layer {
     return { records, slot, offset };
   }
 
-  /** In borrowed chunks. The checksum is compared before the last is given out. */
-  *chunksOf(name: keyof LayerMetadata['checksums']): Generator<Uint8Array> {
+  /** Yields a file in borrowed chunks. The checksum is compared before the last chunk is given out. */
+  *chunksOf(name: SummedFile): Generator<Uint8Array> {
     const file = this.#files[name];
     const room = new Uint8Array(Math.min(CHUNK_SIZE, file.size));
     let checksum = 0;
@@ -102,22 +115,42 @@ export class Layer {
     }
   }
 
+  readManifest(): Manifest {
+    return dispatch(this.metadata.version).decodeManifest(this.#readWhole('manifest'));
+  }
+
+  readStatusCache(): StatusCache {
+    return dispatch(this.metadata.version).decodeStatusCache(this.#readWhole('status-cache'));
+  }
+
   close(): void {
     for (const file of Object.values(this.#files)) file.close();
   }
 
-  /** The records of a block that have `key` as their `field`. An index has said that there is one. */
-  *#recordsIn(block: number, field: number, key: DataView, room: Uint8Array): Generator<FoundRecord> {
+  #readWhole(name: SummedFile): Uint8Array {
+    const bytes = new Uint8Array(this.#files[name].size);
+    let at = 0;
+    for (const chunk of this.chunksOf(name)) {
+      bytes.set(chunk, at);
+      at += chunk.length;
+    }
+    return bytes;
+  }
+
+  /** Lists the records of a block that have `key` at `field` and pass `test`. The index promises one with that key. */
+  #recordsIn(block: number, field: number, key: DataView, room: Uint8Array, test?: RecordTest): FoundRecord[] {
     const { records, slot, offset } = this.readBlock(block, room);
     const view = viewOf(records);
+    const found: FoundRecord[] = [];
     let isThere = false;
     for (let at = 0, end = 0; at < records.length; at = end) {
       end = at + (at + HEADER_SIZE <= records.length ? recordSize(dataLengthAt(view, at)) : HEADER_SIZE);
       if (end > records.length) throw this.#files.records.fault('a record overruns its block', { offset: offset + at });
-      if (compareWords(view, at + field, key, 0, KEY_SIZE) !== 0) continue;
+      if (at + field + KEY_SIZE > end || compareWords(view, at + field, key, 0, KEY_SIZE) !== 0) continue;
       isThere = true;
-      yield { record: records.subarray(at, end), slot };
+      if (!test || test(records, view, at)) found.push({ record: records.subarray(at, end), slot });
     }
     if (!isThere) throw this.#files.records.fault('a block lacks an account that the index puts there', { offset });
+    return found;
   }
 }

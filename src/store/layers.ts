@@ -5,27 +5,28 @@ import type { FoundRecord } from '../records/found-record.js';
 import { isTombstoneAt, KEY_SIZE, PUBKEY } from '../records/layout.js';
 import { makeWorkDirectory } from '../runtime/leftovers.js';
 import { badStore } from './file.js';
-import { Layer } from './layer.js';
-import { checkMarker } from './metadata.js';
-import { BASE_LAYER, incrementalLayer, slotOfLayer } from './names.js';
+import { isInTokenIndexes } from './key-index.js';
+import { Layer, type RecordTest } from './layer.js';
+import { readMarker } from './metadata.js';
+import { BASE_LAYER, incrementalLayer, slotOfLayer, type TokenIndex } from './names.js';
 
 /**
- * The slots of a store's incremental layers, the newest first. Only that one counts: incrementals do not chain. So a
- * single rename brings a store forward, and runs at the same time need no lock.
+ * Lists the slots of a store's incremental layers, newest first. Only the newest counts, because incrementals do not
+ * chain. A single rename therefore updates a store, and concurrent runs need no lock.
  */
 export function incrementalSlots(store: string): bigint[] {
   const slots = readdirSync(store).flatMap((name) => slotOfLayer(name) ?? []);
   return slots.sort((a, b) => Number(b - a));
 }
 
-/** Each is first moved out of sight, so that no reader finds a part of one. */
+/** Each layer is moved away before it is deleted, so that no reader finds half of one. */
 export function removeOlderLayers(store: string): void {
   const bin = makeWorkDirectory(store);
   for (const name of incrementalSlots(store).slice(1).map(incrementalLayer)) {
     try {
       renameSync(join(store, name), join(bin, name));
     } catch {
-      // Another run was quicker, or on Windows a reader has it open. It does no harm, and the next run tries again.
+      // Another run was quicker, or on Windows a reader has it open. The layer does no harm, and the next run tries again.
     }
   }
   rmSync(bin, { recursive: true, force: true });
@@ -38,7 +39,7 @@ function openIncremental(store: string, base: Layer): Layer | undefined {
   try {
     layer = new Layer(join(store, incrementalLayer(slot)));
   } catch (error) {
-    // The store may have been brought forward since it was listed.
+    // The store may have been updated since it was listed.
     if (incrementalSlots(store)[0] > slot) return openIncremental(store, base);
     throw error;
   }
@@ -51,16 +52,20 @@ function isLive({ record }: FoundRecord): boolean {
   return !isTombstoneAt(viewOf(record), 0);
 }
 
-/** An open store: its base, and its incremental layer if it has one. Opening it reads only the metadata. */
+/** An open store has a base layer and perhaps an incremental one. Opening it reads only the metadata. */
 export class Layers {
+  readonly directory: string;
+  readonly format: number;
   readonly base: Layer;
   readonly incremental: Layer | undefined;
 
   constructor(store: string) {
-    checkMarker(store);
+    this.directory = store;
+    this.format = readMarker(store);
     this.base = new Layer(join(store, BASE_LAYER));
     try {
-      if (this.base.metadata.baseId !== undefined) throw badStore('this is no base', { file: this.base.directory });
+      if (this.base.metadata.baseId !== undefined)
+        throw badStore('the base layer is an incremental one', { file: this.base.directory });
       this.incremental = openIncremental(store, this.base);
     } catch (error) {
       this.base.close();
@@ -72,24 +77,52 @@ export class Layers {
     return this.incremental ?? this.base;
   }
 
-  /** The live record of a pubkey, borrowed until the next call. */
+  get all(): Layer[] {
+    return this.incremental ? [this.base, this.incremental] : [this.base];
+  }
+
+  get hasTokenIndexes(): boolean {
+    return this.all.every(({ metadata }) => metadata.tokenIndexes);
+  }
+
+  /** Names the checks that failed when the store was written with `allowMismatch`. */
+  get mismatches(): string[] {
+    return [...new Set(this.all.flatMap(({ metadata }) => metadata.mismatches ?? []))];
+  }
+
+  /** Whatever answers from the store without verifying it must pass these on. */
+  get warnings(): string[] {
+    const { mismatches } = this;
+    if (mismatches.length === 0) return [];
+    const failed = `failed checks: ${mismatches.join(', ')}`;
+    return [`the store was written with --allow-mismatch, so no hash vouches for its accounts (${failed})`];
+  }
+
+  /** Returns the live record of a pubkey, which is borrowed until the next call. */
   find(pubkey: Uint8Array): FoundRecord | undefined {
     const key = viewOf(pubkey);
     const found = this.incremental?.find(key) ?? this.base.find(key);
     return found && isLive(found) ? found : undefined;
   }
 
-  /** The live records of an owner, each borrowed until the next is pulled. */
+  /** Yields the live records of an owner, each borrowed until the next is pulled. */
   *ownedBy(owner: Uint8Array): Generator<FoundRecord> {
+    for (const found of this.search('owners', owner)) yield* found;
+  }
+
+  /** Yields the live records that an index has under `key` and that pass `test`, in lists as `Layer.search` does. */
+  *search(index: 'owners' | TokenIndex, key: Uint8Array, test: RecordTest = () => true): Generator<FoundRecord[]> {
     const { base, incremental } = this;
-    const isReplaced = ({ record }: FoundRecord) =>
-      incremental?.has(viewOf(record.subarray(PUBKEY, PUBKEY + KEY_SIZE)));
-    for (const found of base.ownedBy(viewOf(owner))) if (isLive(found) && !isReplaced(found)) yield found;
-    for (const found of incremental?.ownedBy(viewOf(owner)) ?? []) if (isLive(found)) yield found;
+    const isWanted: RecordTest = (records, view, at) =>
+      !isTombstoneAt(view, at) && (index === 'owners' || isInTokenIndexes(view, at)) && test(records, view, at);
+    // The incremental may have deleted an account of the base, or given it another owner, wallet or mint.
+    const isCurrent = ({ record }: FoundRecord) =>
+      !incremental?.has(viewOf(record.subarray(PUBKEY, PUBKEY + KEY_SIZE)));
+    for (const found of base.search(index, viewOf(key), isWanted)) yield incremental ? found.filter(isCurrent) : found;
+    if (incremental) yield* incremental.search(index, viewOf(key), isWanted);
   }
 
   close(): void {
-    this.base.close();
-    this.incremental?.close();
+    for (const layer of this.all) layer.close();
   }
 }

@@ -5,14 +5,14 @@ import { z } from 'zod';
 import { concat, viewOf } from '../binary/bytes.js';
 import { SnapcodecError } from '../errors.js';
 import { badStore, StoreFile } from './file.js';
-import { LAYER_FILES, MARKER_FILE, METADATA_FILE } from './names.js';
+import { LAYER_FILES, MARKER_FILE, METADATA_FILE, TOKEN_INDEXES } from './names.js';
 
 const FORMAT = 'snapcodec-store';
-const FORMAT_VERSION = 1;
+const NEWEST_FORMAT = 2;
 
 const LARGEST_FILE = 64 * 1024;
 
-/** A MessagePack uint 32 follows each map: its CRC-32. */
+/** Each map is followed by its CRC-32, written as a MessagePack uint 32. */
 const CHECKSUM_TAG = 0xce;
 const CHECKSUM_SIZE = 5;
 
@@ -21,24 +21,28 @@ const packr = new Packr({ useRecords: false, structuredClone: false, variableMap
 const count = z.int().nonnegative();
 const checksum = count.max(2 ** 32 - 1);
 
-/** Every later format keeps this much, so that this code can name the version that it cannot read. */
+/** Every later format must keep these two fields, so that this code can name a version that it cannot read. */
 const marker = z.object({ format: z.literal(FORMAT), formatVersion: z.int().positive() });
 
 const layerMetadata = z.object({
-  /** The codec of the manifest and the status cache. */
+  /** This version's codec reads the manifest and the status cache. */
   version: z.string(),
   slot: z.string().regex(/^\d{1,20}$/),
   bankHash: z.string(),
-  /** Of the state as of this layer. */
+  /** The count covers the base too, if this layer is an incremental one. */
   liveAccounts: count,
-  /** That of the archive, if it was a validator's. `verify` checks the hash in it. */
+  /** The archive's name is kept if a validator gave it, because `verify` checks the hash in it. */
   fileName: z.string().optional(),
-  /** A checksum of the layer's content. Each page's checksum starts from it, so that no other layer's pages fit. */
+  /** The id is a checksum of the content. Each page's checksum starts from it, so that another layer's pages fail. */
   id: checksum,
-  /** For an incremental layer, the id of the base. */
+  /** An incremental layer names its base by id. */
   baseId: checksum.optional(),
   sizes: z.record(z.enum(LAYER_FILES), count),
   checksums: z.object({ manifest: checksum, 'status-cache': checksum }),
+  /** A layer with token indexes gives their sizes here. This field needs format 2. */
+  tokenIndexes: z.record(z.enum(TOKEN_INDEXES), count).optional(),
+  /** These checks failed, and the user allowed that. This field needs format 2. */
+  mismatches: z.array(z.string()).optional(),
 });
 export type LayerMetadata = z.infer<typeof layerMetadata>;
 
@@ -49,8 +53,16 @@ export function encodeMetadata(value: LayerMetadata | z.infer<typeof marker>): U
   return concat([map, trailer]);
 }
 
-export function encodeMarker(): Uint8Array {
-  return encodeMetadata({ format: FORMAT, formatVersion: FORMAT_VERSION });
+/**
+ * Returns the oldest format that can hold a layer. Older programs can then open every store that they understand, and
+ * refuse one whose indexes they would not maintain or whose mismatches they would not report.
+ */
+export function formatOf({ tokenIndexes, mismatches }: LayerMetadata): number {
+  return tokenIndexes || mismatches ? 2 : 1;
+}
+
+export function encodeMarker(formatVersion: number): Uint8Array {
+  return encodeMetadata({ format: FORMAT, formatVersion });
 }
 
 function readMap(path: string): Uint8Array {
@@ -76,12 +88,14 @@ function read<Schema extends z.ZodType>(path: string, schema: Schema): z.output<
   }
 }
 
-export function checkMarker(store: string): void {
+/** Returns the store's format version, and throws if it is too new to read. */
+export function readMarker(store: string): number {
   const { formatVersion } = read(join(store, MARKER_FILE), marker);
-  if (formatVersion === FORMAT_VERSION) return;
-  throw new SnapcodecError('UNKNOWN_VERSION', 'a newer snapcodec wrote this store; upgrade, or restore it anew', {
+  if (formatVersion <= NEWEST_FORMAT) return formatVersion;
+  const reason = 'a newer snapcodec wrote this store; upgrade, or restore its archives into a new directory';
+  throw new SnapcodecError('UNKNOWN_VERSION', reason, {
     file: store,
-    expected: `store format ${FORMAT_VERSION}`,
+    expected: `store format ${NEWEST_FORMAT} or older`,
     found: `${formatVersion}`,
   });
 }

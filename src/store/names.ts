@@ -1,28 +1,34 @@
-// What a store's directory holds. docs/store.md describes the format.
+// This file names what a store's directory holds. docs/store.md describes the format.
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 
-/** It is written last, and says that the directory is a store. */
+/** This file marks a directory as a store, so it is written last. */
 export const MARKER_FILE = 'store.msgpack';
 export const BASE_LAYER = 'base';
 
 export const METADATA_FILE = 'layer.msgpack';
 
-/** The other files of a layer. */
+/** Every layer has these files beside its metadata. */
 export const LAYER_FILES = ['manifest', 'status-cache', 'records', 'storages', 'blocks', 'pubkeys', 'owners'] as const;
 export type LayerFile = (typeof LAYER_FILES)[number];
+
+/** A layer has both of these indexes or neither. */
+export const TOKEN_INDEXES = ['wallets', 'mints'] as const;
+export type TokenIndex = (typeof TOKEN_INDEXES)[number];
+
+export type IndexName = 'pubkeys' | 'owners' | TokenIndex;
 
 export function incrementalLayer(slot: bigint): string {
   return `incremental-${slot}`;
 }
 
-/** Undefined unless `name` is that of an incremental layer. */
+/** Returns undefined unless `name` is the name of an incremental layer. */
 export function slotOfLayer(name: string): bigint | undefined {
   const digits = /^incremental-([1-9]\d*)$/.exec(name)?.[1];
   return digits ? BigInt(digits) : undefined;
 }
 
-/** Narrower than a string, so that a path that is no store is still known to be a string. */
+/** This type is narrower than a string, so that TypeScript still takes a path that fails `isStore` for a string. */
 type StorePath = string & { readonly isStore: true };
 
 export function isStore(path: unknown): path is StorePath {
@@ -31,6 +37,6 @@ export function isStore(path: unknown): path is StorePath {
 
 export function filesOfStore(store: string): string[] {
   const layers = readdirSync(store).filter((name) => name === BASE_LAYER || slotOfLayer(name) !== undefined);
-  const files = layers.flatMap((layer) => [METADATA_FILE, ...LAYER_FILES].map((file) => join(store, layer, file)));
-  return [join(store, MARKER_FILE), ...files];
+  const names = [METADATA_FILE, ...LAYER_FILES, ...TOKEN_INDEXES];
+  return [join(store, MARKER_FILE), ...layers.flatMap((layer) => names.map((name) => join(store, layer, name)))];
 }

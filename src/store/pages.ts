@@ -14,19 +14,19 @@ export function rowsPerPage(width: number): number {
   return Math.floor((PAGE_SIZE - FIRST_ROW) / width);
 }
 
-/** It depends on the page's place and layer too, so that a page that is whole but misplaced fails. */
+/** The checksum depends on the page's number and layer, so that an intact page in the wrong place fails. */
 function checksumOf(page: Uint8Array, layerId: number, number: number): number {
   return crc32(page.subarray(LEVEL), (layerId ^ number) >>> 0);
 }
 
 export interface Page {
   view: DataView;
-  /** 0, except for the inner pages of an index. */
+  /** The level is 0, except in the inner pages of an index. */
   level: number;
   count: number;
 }
 
-/** Reads pages, and gives out none that does not match its checksum. */
+/** A paged file checks each page's checksum when the page is read. */
 export class PagedFile {
   readonly file: StoreFile;
   readonly width: number;
@@ -50,12 +50,12 @@ export class PagedFile {
   }
 }
 
-/** A paged file whose rows are found by their number. */
+/** A table is a paged file whose rows are found by their number. */
 export class Table extends PagedFile {
   readonly #room = new Uint8Array(PAGE_SIZE);
   #last: { number: number; page: Page } | undefined;
 
-  /** Borrowed until the next call. Undefined past the last row. */
+  /** Returns a row that is borrowed until the next call, or undefined past the last row. */
   row(index: number): DataView | undefined {
     const perPage = rowsPerPage(this.width);
     const number = Math.floor(index / perPage);
@@ -88,7 +88,7 @@ export class PageWriter {
     this.#parentRow = parentRow;
   }
 
-  /** The whole file, in borrowed chunks. */
+  /** Yields the whole file in borrowed chunks. */
   async *write(rows: Iterable<Uint8Array> | AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
     for await (const chunk of rows) for (const pages of this.#add(0, chunk)) yield pages;
     for (let level = 0; level < this.#levels.length; level++) {

@@ -1,16 +1,16 @@
-// The rows of a layer's two tables. Their numbers are big-endian.
+// This file lays out the rows of a layer's two tables. Their numbers are big-endian.
 import { viewOf } from '../binary/bytes.js';
 
-/** A run of whole records of one storage: what is read, and checked, to get one of them. */
+/** A block is a run of whole records of one storage. It is the unit that is read and checked to get a record. */
 export interface Block {
-  /** In the file of records. */
+  /** The offset counts from the start of the file `records`. */
   offset: number;
   slot: bigint;
   size: number;
   checksum: number;
 }
 
-/** A block is no larger, unless one record is. */
+/** A block exceeds this size only if its single record does. */
 export const BLOCK_SIZE = 16 * 1024;
 export const BLOCK_ROW_SIZE = 24;
 
@@ -30,7 +30,7 @@ export function readBlockRow(row: DataView): Block {
   };
 }
 
-/** What is left of one of the archive's storages. Its blocks follow one another. */
+/** A storage holds what is kept of one of the archive's storages. Its blocks are consecutive. */
 export interface Storage {
   slot: bigint;
   id: bigint;

@@ -27,6 +27,7 @@ const LAYERS = [
   'compare',
   'rewrite',
   'builder',
+  'store-writer',
   'rpc',
   'operations',
   'miden',

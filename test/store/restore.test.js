@@ -145,8 +145,8 @@ describe('a damaged store', () => {
     const store = copyOfStore();
     writeFileSync(
       join(store, 'store.msgpack'),
-      encodeMetadata({ format: 'snapcodec-store', formatVersion: 2, more: 1 }),
+      encodeMetadata({ format: 'snapcodec-store', formatVersion: 3, more: 1 }),
     );
-    expect((await failsWith('UNKNOWN_VERSION', openStore(store))).message).to.match(/newer snapcodec.*found 2/);
+    expect((await failsWith('UNKNOWN_VERSION', openStore(store))).message).to.match(/newer snapcodec.*found 3/);
   });
 });

@@ -1,11 +1,11 @@
 import { cpSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { openStore } from '../../dist/index.js';
-import { writeLayers } from '../../dist/operations/restore/write-layer.js';
 import { withContext } from '../../dist/runtime/context.js';
 import { survey } from '../../dist/snapshot/dedupe/survey.js';
 import { Snapshot } from '../../dist/snapshot/open/snapshot.js';
-import { encodeMarker } from '../../dist/store/metadata.js';
+import { encodeMarker, formatOf } from '../../dist/store/metadata.js';
+import { writeLayers } from '../../dist/store-writer/write-layer.js';
 import { ROOT } from '../support/fixtures.js';
 import { tempDir } from '../support/run.js';
 
@@ -28,14 +28,14 @@ export async function withStore(directory, use) {
 }
 
 /** `restore` without its verification, which a made-up pair would fail. */
-export function storeUnverified(pair) {
+export function storeUnverified(pair, settings = {}) {
   const out = tempDir();
   return withContext({}, async (context) => {
     const snapshot = await Snapshot.open(context, pair);
     const names = ['base', `incremental-${snapshot.manifest.bank.slot}`];
     const plans = names.map((name, part) => ({ part, directory: join(out, name), liveAccounts: 0 }));
-    await writeLayers(await survey(snapshot), plans);
-    writeFileSync(join(out, 'store.msgpack'), encodeMarker());
+    const [base] = await writeLayers(await survey(snapshot), plans, settings);
+    writeFileSync(join(out, 'store.msgpack'), encodeMarker(formatOf(base)));
     return out;
   });
 }

@@ -5,27 +5,31 @@ import { examples, formatCount, printResult, table, warn } from '../output.js';
 
 interface Flags extends CommonFlags {
   out: string;
+  tokenIndexes?: boolean;
 }
 
 const ACTIONS = {
-  created: 'verified and written',
-  advanced: 'verified and brought forward',
-  unchanged: 'up to date already',
+  created: 'written',
+  advanced: 'updated',
+  unchanged: 'already up to date',
 };
 
-function render({ action, out, slot, baseSlot, bankHash, liveAccounts }: RestoreReport): string[] {
+function render(report: RestoreReport): string[] {
+  const { action, out, slot, baseSlot, bankHash, verified, liveAccounts, tokenIndexes } = report;
   return table([
     ['store', `${out} (${ACTIONS[action]})`],
     ['slot', slot === baseSlot ? slot : `${slot}, on the base of slot ${baseSlot}`],
-    ['bank hash', bankHash],
+    ['bank hash', `${bankHash} (${verified ? 'verified' : 'NOT verified'})`],
     ['accounts', formatCount(liveAccounts)],
+    ['indexes', `by address and program${tokenIndexes ? ', and token accounts by wallet and mint' : ''}`],
   ]);
 }
 
 export function addRestoreCommand(program: Command): void {
   const command = addSnapshotArguments(program.command('restore'))
-    .description('verify a snapshot and write it as an indexed store, or bring a store forward')
-    .requiredOption('--out <dir>', 'a new or empty directory, or a store to apply an incremental to');
+    .description('verify a snapshot and write it as an indexed store, or update a store with an incremental')
+    .requiredOption('--out <dir>', 'a new or empty directory, or a store to apply an incremental to')
+    .option('--token-indexes', 'also index token accounts by wallet and by mint, which speeds up serve');
   addCommonFlags(command)
     .addHelpText(
       'after',
@@ -38,7 +42,8 @@ export function addRestoreCommand(program: Command): void {
     .action(async (full: string, incremental: string | undefined, flags: Flags) => {
       const { restore } = await import('../../operations/restore/index.js');
       const input = snapshotArguments(full, incremental);
-      const report = await run(flags, (options) => restore(input, { ...options, out: flags.out }));
+      const { out, tokenIndexes } = flags;
+      const report = await run(flags, (options) => restore(input, { ...options, out, tokenIndexes }));
       for (const warning of report.warnings) warn(warning);
       printResult(report, flags.json, render);
     });

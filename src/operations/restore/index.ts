@@ -1,45 +1,34 @@
-import { readdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { toBase58 } from '../../binary/base58.js';
 import { warningsOf } from '../../checks/coverage.js';
 import { requireIntact } from '../../checks/run-checks.js';
 import { SnapcodecError } from '../../errors.js';
 import { type Context, withContext } from '../../runtime/context.js';
-import { checkEmptyDirectory, publishDirectory, writeSynced } from '../../runtime/output.js';
+import { publishDirectory } from '../../runtime/output.js';
 import { parseOptions } from '../../schema/options.js';
 import { openArchives, type SnapshotInput } from '../../snapshot/open/input.js';
 import { readWholeMetadata } from '../../snapshot/open/metadata.js';
 import { baseSlotOf, type Part, pairUp, Snapshot } from '../../snapshot/open/snapshot.js';
-import { LayerArchive, openLayers } from '../../store/layer-archive.js';
+import { checkLayer, LayerArchive, openLayers } from '../../store/layer-archive.js';
 import { type Layers, removeOlderLayers } from '../../store/layers.js';
-import { encodeMarker } from '../../store/metadata.js';
-import { BASE_LAYER, incrementalLayer, isStore, MARKER_FILE } from '../../store/names.js';
+import { incrementalLayer, isStore } from '../../store/names.js';
+import { writeIncremental, writeStore } from '../../store-writer/write-store.js';
 import { type RestoreOptions, type RestoreReport, restoreOptions } from './schema.js';
-import { writeLayers } from './write-layer.js';
 
 type RestoreResult = Pick<RestoreReport, 'action' | 'warnings'>;
 
-async function create(context: Context, input: SnapshotInput, out: string): Promise<RestoreResult> {
-  await checkEmptyDirectory(out);
-  const checked = await requireIntact(await Snapshot.open(context, input));
-  const names = checked.snapshot.parts.map(({ manifest }, part) =>
-    part === 0 ? BASE_LAYER : incrementalLayer(manifest.bank.slot),
-  );
-  await publishDirectory(out, async (stage) => {
-    const plans = checked.totals.states.map(({ tally }, part) => ({
-      part,
-      directory: join(stage, names[part]),
-      liveAccounts: tally.accounts,
-    }));
-    await writeLayers(checked.survey, plans);
-    await writeSynced(join(stage, MARKER_FILE), encodeMarker());
-    context.throwIfAborted();
-    return [...names, MARKER_FILE];
+async function create(context: Context, input: SnapshotInput, options: RestoreOptions): Promise<RestoreResult> {
+  const warnings: string[] = [];
+  // The snapshot is read only once the staging directory exists, so that an unusable output costs no long wait.
+  await publishDirectory(resolve(options.out), async (stage) => {
+    const checked = await requireIntact(await Snapshot.open(context, input));
+    warnings.push(...warningsOf(checked));
+    return writeStore(checked, stage, options.tokenIndexes ?? false);
   });
-  return { action: 'created', warnings: warningsOf(checked) };
+  return { action: 'created', warnings };
 }
 
-/** Of a pair only the incremental is needed: the store has the base. */
+/** The store already has the base, so only the incremental of a pair is needed. */
 async function openIncremental(context: Context, input: SnapshotInput, store: string): Promise<Part> {
   const parts: Part[] = [];
   context.phase = 'opening';
@@ -49,11 +38,12 @@ async function openIncremental(context: Context, input: SnapshotInput, store: st
   const newest = parts.length === 1 ? parts[0] : pairUp(parts)[1];
   // From 3.0 a renamed archive may be either kind. If it is a full one, its storages will show that.
   if (baseSlotOf(newest) !== undefined || !newest.archive.name) return newest;
-  const reason = 'the output is a store already: only an incremental archive brings it forward';
+  const reason =
+    'the output is already a store, which only an incremental can update; delete it or choose another --out';
   throw new SnapcodecError('OUTPUT_EXISTS', reason, { file: store });
 }
 
-/** Whether the store is at this incremental already. Throws if it is further, or on another fork. */
+/** Tells whether the store already has this incremental. Throws if the store is newer, or on another fork. */
 function isReached({ newest }: Layers, { manifest: { bank }, archive }: Part): boolean {
   if (bank.slot > newest.slot) return false;
   if (bank.slot === newest.slot && toBase58(bank.hash) === newest.metadata.bankHash) return true;
@@ -64,39 +54,65 @@ function isReached({ newest }: Layers, { manifest: { bank }, archive }: Part): b
   throw new SnapcodecError('WRONG_BASE', reason, { file: archive.label });
 }
 
-async function advance(context: Context, input: SnapshotInput, store: string): Promise<RestoreResult> {
-  const layers = openLayers(context, store);
-  const incremental = await openIncremental(context, input, store);
-  if (isReached(layers, incremental)) return { action: 'unchanged', warnings: [] };
-  const archive = new LayerArchive(context, layers.base);
-  const base = { archive, ...(await readWholeMetadata(context, archive)) };
-  const checked = await requireIntact(new Snapshot(context, pairUp([base, incremental])));
+async function advance(context: Context, input: SnapshotInput, options: RestoreOptions): Promise<RestoreResult> {
+  const { out } = options;
+  const layers = openLayers(context, out);
+  if (options.tokenIndexes && !layers.hasTokenIndexes) {
+    const reason =
+      'token indexes cannot be added in place; restore this store into a new directory with --token-indexes';
+    throw new SnapcodecError('USAGE', reason, { file: out });
+  }
+  const incremental = await openIncremental(context, input, out);
+  if (isReached(layers, incremental)) {
+    // People run restore again to repair a store, so a damaged one must not be reported as up to date.
+    context.phase = 'checking the store';
+    for (const layer of layers.all) await checkLayer(context, layer);
+    return { action: 'unchanged', warnings: [] };
+  }
+  const warnings: string[] = [];
   try {
-    await publishDirectory(join(store, incrementalLayer(incremental.manifest.bank.slot)), async (directory) => {
-      const plan = { part: 1, directory, liveAccounts: checked.state.tally.accounts };
-      await writeLayers(checked.survey, [plan], layers.base.metadata.id);
-      context.throwIfAborted();
-      return readdirSync(directory);
+    await publishDirectory(join(out, incrementalLayer(incremental.manifest.bank.slot)), async (stage) => {
+      const archive = new LayerArchive(context, layers.base);
+      const base = { archive, ...(await readWholeMetadata(context, archive)) };
+      const checked = await requireIntact(new Snapshot(context, pairUp([base, incremental])));
+      warnings.push(...warningsOf(checked));
+      return writeIncremental(checked, stage, layers);
     });
   } catch (error) {
     const lostRace = error instanceof SnapcodecError && error.code === 'OUTPUT_EXISTS';
-    if (!lostRace || !isReached(openLayers(context, store), incremental)) throw error;
+    if (!lostRace || !isReached(openLayers(context, out), incremental)) throw error;
   }
   layers.close();
-  removeOlderLayers(store);
-  return { action: 'advanced', warnings: warningsOf(checked) };
+  removeOlderLayers(out);
+  return { action: 'advanced', warnings };
 }
 
 /**
- * Verifies a snapshot and writes it as a store, whole or not at all. If `out` is a store already, the input's incremental
- * brings it forward. The report is of the store as it then is, which another run may have taken further.
+ * Verifies a snapshot and writes it as an indexed store, whole or not at all. If `out` is already a store, the input's
+ * incremental updates it. The report describes the store afterwards, which a concurrent run may have taken further.
+ *
+ * @example
+ * const { slot, liveAccounts } = await restore('ledger/', { out: 'store', tokenIndexes: true });
  */
 export async function restore(input: SnapshotInput, options: RestoreOptions): Promise<RestoreReport> {
-  const { out, ...run } = parseOptions(restoreOptions, options);
-  return withContext(run, async (context) => {
-    const { action, warnings } = await (isStore(out) ? advance : create)(context, input, out);
-    const { base, newest } = openLayers(context, out);
-    const { slot, bankHash, liveAccounts } = newest.metadata;
-    return { ok: true, action, out, slot, baseSlot: base.metadata.slot, bankHash, liveAccounts, warnings };
+  const settings = parseOptions(restoreOptions, options);
+  const { out } = settings;
+  return withContext(settings, async (context) => {
+    const { action, warnings } = await (isStore(out) ? advance : create)(context, input, settings);
+    const layers = openLayers(context, out);
+    const { slot, bankHash, liveAccounts } = layers.newest.metadata;
+    return {
+      ok: true,
+      action,
+      out,
+      slot,
+      baseSlot: layers.base.metadata.slot,
+      bankHash,
+      verified: layers.mismatches.length === 0,
+      mismatches: layers.mismatches,
+      liveAccounts,
+      tokenIndexes: layers.hasTokenIndexes,
+      warnings: [...warnings, ...layers.warnings],
+    };
   });
 }

@@ -1,10 +1,10 @@
-import type { Entry, Sequence } from '../../binary/sequence.js';
-import type { Manifest } from '../../codecs/manifest.js';
-import type { ListedStorage } from '../../codecs/wire/accounts-db.js';
-import { Column, sortedRows } from '../../runtime/column.js';
-import { encodeStorageRow } from '../../store/rows.js';
+import type { Entry, Sequence } from '../binary/sequence.js';
+import type { Manifest } from '../codecs/manifest.js';
+import type { ListedStorage } from '../codecs/wire/accounts-db.js';
+import { Column, sortedRows } from '../runtime/column.js';
+import { encodeStorageRow } from '../store/rows.js';
 
-/** The storages of which a layer keeps anything, in the order in which their blocks come. */
+/** This class lists the storages of which a layer keeps any record, in the order of their blocks. */
 export class KeptStorages {
   readonly #slots = new Column();
   readonly #ids = new Column();
@@ -18,7 +18,7 @@ export class KeptStorages {
     this.#lengths.push(0);
   }
 
-  /** Adds to the last one. */
+  /** Adds to the length of the storage that was begun last. */
   grow(bytes: number): void {
     this.#lengths[this.#lengths.length - 1] += bytes;
   }
@@ -30,7 +30,7 @@ export class KeptStorages {
     }
   }
 
-  /** The manifest with these storages in its list, unless it is of a release that lists none. */
+  /** Returns the manifest with these storages in its list, unless its release lists none. */
   relist(manifest: Manifest): Manifest {
     if (manifest.accountsDb.storages.length === 0) return manifest;
     return { ...manifest, accountsDb: { ...manifest.accountsDb, storages: this.#bySlot() } };
