@@ -19,7 +19,7 @@ async function newStore(input) {
 }
 
 for (const folder of ['1.18-incremental', '4.4-incremental']) {
-  describe(`bringing a store of ${folder} forward`, () => {
+  describe(`updating a store of ${folder}`, () => {
     const [base, older, newer] = [0, 1, 2].map((index) => fixture(folder, index));
     const listing = ['base', `incremental-${newer.expected.slot}`, 'store.msgpack'];
     const expectAt = async (out, { expected }) => {
@@ -86,6 +86,20 @@ describe('restore', () => {
     await failsWith('OUTPUT_EXISTS', restore(paths, { out: parent }));
   });
 
+  it('finds an output that cannot be made before it reads the snapshot', async () => {
+    const file = join(tempDir(), 'file');
+    writeFileSync(file, '');
+    const phases = [];
+    await failsWith('IO', restore(paths, { out: join(file, 'store'), onProgress: ({ phase }) => phases.push(phase) }));
+    expect(phases).to.be.empty;
+  });
+
+  it('takes a new directory that is spelled with a final dot', async () => {
+    const out = join(tempDir(), 'store');
+    await restore(paths, { out: `${out}/.` });
+    expect(readdirSync(out)).to.include('store.msgpack');
+  });
+
   it('makes a store that an export does not write over', async () => {
     const store = copyOfStore();
     await failsWith('OUTPUT_EXISTS', exportAccounts(store, { out: join(store, 'base', 'records'), force: true }));
@@ -129,6 +143,18 @@ describe('a damaged store', () => {
       }
       rmSync(join(store, file));
       await failsWith('BAD_STORE', openStore(store));
+    });
+  }
+
+  for (const file of ['base/records', 'base/owners', 'incremental-70/records', 'incremental-70/pubkeys']) {
+    it(`is not called unchanged when ${file} has a flipped bit, and the advice repairs it`, async () => {
+      const [out, { paths }] = [copyOfStore(), fixture('1.9-pair', -1)];
+      const bytes = readFileSync(join(out, file));
+      bytes[9] ^= 1;
+      writeFileSync(join(out, file), bytes);
+      expect((await failsWith('BAD_STORE', restore(paths, { out }))).message).to.match(/delete it and then restore/);
+      rmSync(out, { recursive: true });
+      expect(await restore(paths, { out })).to.include({ action: 'created', verified: true });
     });
   }
 

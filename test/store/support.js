@@ -9,8 +9,11 @@ import { writeLayers } from '../../dist/store-writer/write-layer.js';
 import { ROOT } from '../support/fixtures.js';
 import { tempDir } from '../support/run.js';
 
-/** What `restore` made of the pair in fixtures/solana/1.9-pair, in the first store format. */
+/** This store of format 1 holds the pair in fixtures/solana/1.9-pair. */
 export const FROZEN_STORE = join(ROOT, 'fixtures', 'frozen', 'store-1');
+
+/** This store of format 2 holds the ledger of tokens.js, with token indexes. */
+export const FROZEN_STORE_2 = join(ROOT, 'fixtures', 'frozen', 'store-2');
 
 export function copyOfStore(store = FROZEN_STORE) {
   const copy = tempDir();
@@ -27,7 +30,7 @@ export async function withStore(directory, use) {
   }
 }
 
-/** `restore` without its verification, which a made-up pair would fail. */
+/** Restores without verifying, because a made-up pair would fail the checks. */
 export function storeUnverified(pair, settings = {}) {
   const out = tempDir();
   return withContext({}, async (context) => {
