@@ -1,7 +1,8 @@
 import { within } from '../errors.js';
 import type { Cursor } from './cursor.js';
 import { bool, u32, u64 } from './scalars.js';
-import { skip, unwritable, type ValueOf, type Wire } from './wire.js';
+import { skip, type ValueOf, type Wire } from './wire.js';
+import { checkBytes, checkList, checkObject, unwritable, wrongType } from './writable.js';
 
 export type Fields = Record<string, Wire<unknown>>;
 export type StructOf<F extends Fields> = { -readonly [K in keyof F]: ValueOf<F[K]> };
@@ -15,6 +16,7 @@ export function struct<F extends Fields>(fields: F): Wire<StructOf<F>> {
   return {
     minSize,
     plainSize,
+    shape: { kind: 'struct', fields },
     read(cursor) {
       const value: Record<string, unknown> = {};
       let index = 0;
@@ -26,6 +28,7 @@ export function struct<F extends Fields>(fields: F): Wire<StructOf<F>> {
       return value as StructOf<F>;
     },
     write(writer, value) {
+      checkObject(value);
       let index = 0;
       try {
         for (; index < wires.length; index++) wires[index].write(writer, value[names[index]]);
@@ -48,6 +51,7 @@ export function struct<F extends Fields>(fields: F): Wire<StructOf<F>> {
 export function option<T>(wire: Wire<T>): Wire<T | null> {
   return {
     minSize: 1,
+    shape: { kind: 'option', item: wire },
     read: (cursor) => (bool.read(cursor) ? wire.read(cursor) : null),
     write(writer, value) {
       bool.write(writer, value !== null);
@@ -92,6 +96,7 @@ export function array<T>(item: Wire<T>, length: number): Wire<T[]> {
   return {
     minSize: item.minSize * length,
     plainSize: item.plainSize === undefined ? undefined : item.plainSize * length,
+    shape: { kind: 'list', item, length },
     read(cursor) {
       const items: T[] = [];
       try {
@@ -102,6 +107,7 @@ export function array<T>(item: Wire<T>, length: number): Wire<T[]> {
       return items;
     },
     write(writer, items) {
+      checkList(items);
       if (items.length !== length)
         throw unwritable('wrong length', { expected: `${length} items`, found: `${items.length}` });
       let index = 0;
@@ -132,8 +138,10 @@ export function skipItems(item: Wire<unknown>, length: number, cursor: Cursor): 
 export function vec<T>(item: Wire<T>, count: Wire<number> = u64Count): Wire<T[]> {
   return {
     minSize: count.minSize,
+    shape: { kind: 'list', item },
     read: (cursor) => array(item, readCount(cursor, item.minSize, count)).read(cursor),
     write(writer, items) {
+      checkList(items);
       count.write(writer, items.length);
       array(item, items.length).write(writer, items);
     },
@@ -145,8 +153,10 @@ export function vec<T>(item: Wire<T>, count: Wire<number> = u64Count): Wire<T[]>
 export function bytes(count: Wire<number> = u64Count): Wire<Uint8Array> {
   return {
     minSize: count.minSize,
+    shape: { kind: 'bytes' },
     read: (cursor) => cursor.borrow(readCount(cursor, 1, count)),
     write(writer, value) {
+      checkBytes(value);
       count.write(writer, value.length);
       writer.bytes(value);
     },
@@ -163,11 +173,23 @@ export function string(count: Wire<number> = u64Count): Wire<string> {
       throw cursor.error('a string is not UTF-8', { offset: cursor.offset - raw.length });
     }
   };
-  return transform(bytes(count), from, (text) => new TextEncoder().encode(text));
+  const to = (text: string): Uint8Array => {
+    if (typeof text !== 'string') throw wrongType('a string', text);
+    // TextEncoder would replace half of a surrogate pair with U+FFFD.
+    if (/\p{Surrogate}/u.test(text)) throw unwritable('the string is not valid Unicode');
+    return new TextEncoder().encode(text);
+  };
+  return { ...transform(bytes(count), from, to), shape: { kind: 'string' } };
 }
 
-export type VariantOf<F extends Fields> = { [K in keyof F & string]: { type: K; value: ValueOf<F[K]> } }[keyof F &
-  string];
+export type VariantOf<F extends Fields> = {
+  [K in keyof F & string]: {
+    /** The name of the variant. */
+    type: K;
+    /** The variant's payload, or null if it has none. */
+    value: ValueOf<F[K]>;
+  };
+}[keyof F & string];
 
 /** A Rust enum: a tag, which is the variant's place among those declared, then its payload. */
 export function variants<F extends Fields>(cases: F, tag: Wire<number> = u32): Wire<VariantOf<F>> {
@@ -175,6 +197,7 @@ export function variants<F extends Fields>(cases: F, tag: Wire<number> = u32): W
   const wires = Object.values(cases);
   return {
     minSize: tag.minSize + Math.min(...wires.map((wire) => wire.minSize)),
+    shape: { kind: 'variants', fields: cases },
     read(cursor) {
       const offset = cursor.offset;
       const index = tag.read(cursor);
@@ -187,11 +210,17 @@ export function variants<F extends Fields>(cases: F, tag: Wire<number> = u32): W
         throw within(error, names[index]);
       }
     },
-    write(writer, { type, value }) {
+    write(writer, variant) {
+      checkObject(variant);
+      const { type, value } = variant;
       const index = names.indexOf(type);
-      if (index < 0) throw unwritable('unknown variant', { found: type });
+      if (index < 0) throw unwritable('unknown variant', { found: String(type) });
       tag.write(writer, index);
-      wires[index].write(writer, value);
+      try {
+        wires[index].write(writer, value);
+      } catch (error) {
+        throw within(error, type);
+      }
     },
   };
 }

@@ -1,5 +1,6 @@
 import { viewOf } from './bytes.js';
-import { unwritable, type Wire } from './wire.js';
+import type { Wire } from './wire.js';
+import { checkBoolean, checkBytes, unwritable, wrongType } from './writable.js';
 
 function integer<T extends number | bigint>(
   name: string,
@@ -7,14 +8,17 @@ function integer<T extends number | bigint>(
   get: (view: DataView, at: number) => T,
   set: (view: DataView, at: number, value: T) => void,
 ): Wire<T> {
+  const type = size < 8 ? 'number' : 'bigint';
   return {
     minSize: size,
     plainSize: size,
+    shape: { kind: 'integer', size, signed: name.startsWith('i') },
     read: (cursor) => get(cursor.view, cursor.advance(size)),
     write(writer, value) {
+      if (typeof value !== type) throw wrongType(`a ${type}`, value);
       const at = writer.reserve(size);
       set(writer.view, at, value);
-      // DataView wraps a value that is out of range without a word.
+      // DataView silently wraps a value that is out of range.
       if (get(writer.view, at) !== value) throw unwritable(`the value does not fit a ${name}`, { found: `${value}` });
     },
   };
@@ -67,30 +71,37 @@ export const u128 = integer<bigint>(
 
 export const bool: Wire<boolean> = {
   minSize: 1,
+  shape: { kind: 'bool' },
   read(cursor) {
     const offset = cursor.advance(1);
     const byte = cursor.bytes[offset];
     if (byte > 1) throw cursor.error('invalid flag byte', { offset, expected: '0 or 1', found: `${byte}` });
     return byte === 1;
   },
-  write: (writer, value) => u8.write(writer, value ? 1 : 0),
+  write(writer, value) {
+    checkBoolean(value);
+    u8.write(writer, value ? 1 : 0);
+  },
 };
 
 const floatBits = viewOf(new Uint8Array(8));
 
-/** A double, kept as its bits: a JavaScript number can lose the payload of a NaN. */
+/** A double that is kept as its bits, because a JavaScript number can lose the payload of a NaN. */
 export class Float64 {
+  /** The IEEE 754 bits as an unsigned integer. */
   readonly bits: bigint;
 
   constructor(bits: bigint) {
     this.bits = bits;
   }
 
+  /** Makes one from a number. */
   static of(value: number): Float64 {
     floatBits.setFloat64(0, value);
     return new Float64(floatBits.getBigUint64(0));
   }
 
+  /** The bits as a number. */
   get value(): number {
     floatBits.setBigUint64(0, this.bits);
     return floatBits.getFloat64(0);
@@ -100,8 +111,12 @@ export class Float64 {
 export const f64: Wire<Float64> = {
   minSize: 8,
   plainSize: 8,
+  shape: { kind: 'float' },
   read: (cursor) => new Float64(u64.read(cursor)),
-  write: (writer, value) => u64.write(writer, value.bits),
+  write(writer, value) {
+    if (typeof value?.bits !== 'bigint') throw wrongType('a Float64', value);
+    u64.write(writer, value.bits);
+  },
 };
 
 /** `size` bytes with no length in front. */
@@ -109,14 +124,22 @@ export function fixedBytes(size: number): Wire<Uint8Array> {
   return {
     minSize: size,
     plainSize: size,
+    shape: { kind: 'bytes', length: size },
     read: (cursor) => cursor.borrow(size),
     write(writer, value) {
-      if (value.length !== size)
-        throw unwritable('wrong length', { expected: `${size} bytes`, found: `${value.length}` });
+      checkBytes(value, size);
       writer.bytes(value);
     },
   };
 }
 
 /** No bytes: the payload of a variant that has none. */
-export const unit: Wire<null> = { minSize: 0, plainSize: 0, read: () => null, write: () => {} };
+export const unit: Wire<null> = {
+  minSize: 0,
+  plainSize: 0,
+  shape: { kind: 'unit' },
+  read: () => null,
+  write(_, value) {
+    if (value !== null && value !== undefined) throw wrongType('null', value);
+  },
+};

@@ -1,10 +1,13 @@
+import { within } from '../errors.js';
 import { readCount, skipItems, struct, u64Count } from './combinators.js';
 import { Cursor } from './cursor.js';
-import { unwritable, type Wire } from './wire.js';
+import type { Wire } from './wire.js';
+import { checkList, unwritable } from './writable.js';
 import { type Encoded, Writer } from './writer.js';
 
 /** Items that can be iterated any number of times. An array is one. */
 export interface Sequence<T> extends Iterable<T> {
+  /** The number of items. */
   readonly length: number;
 }
 
@@ -26,7 +29,7 @@ export class EncodedSequence<T> implements Sequence<T> {
   }
 }
 
-/** Like `Array.map`, but computed anew on each iteration, so that nothing is held. */
+/** Like `Array.map`, but it runs again on each iteration, so that no item stays in memory. */
 export function mapSequence<T, U>(items: Sequence<T>, change: (item: T) => U): Sequence<U> {
   return {
     length: items.length,
@@ -36,7 +39,7 @@ export function mapSequence<T, U>(items: Sequence<T>, change: (item: T) => U): S
   };
 }
 
-/** Like `Array.filter`, but computed anew on each iteration, and once more for the length. */
+/** Like `Array.filter`, but it runs again on each iteration, and once more to find the length. */
 export function filterSequence<T>(items: Sequence<T>, keep: (item: T) => boolean): Sequence<T> {
   let length = 0;
   for (const item of items) if (keep(item)) length++;
@@ -60,7 +63,15 @@ export function concatSequences<T>(...parts: Sequence<T>[]): Sequence<T> {
 
 const CHUNK_SIZE = 1 << 20;
 
-/** Items of one size, encoded only when their turn comes. */
+function writeItem<T>(item: Wire<T>, writer: Writer, value: T, index: number): void {
+  try {
+    item.write(writer, value);
+  } catch (error) {
+    throw within(error, index);
+  }
+}
+
+/** Encodes items of one size only when their bytes are asked for, so that a long list is never in memory whole. */
 function encodeLater<T>(item: Wire<T>, items: Sequence<T>): Encoded {
   return {
     size: item.minSize * items.length,
@@ -68,8 +79,7 @@ function encodeLater<T>(item: Wire<T>, items: Sequence<T>): Encoded {
       let writer = new Writer();
       let written = 0;
       for (const value of items) {
-        item.write(writer, value);
-        written++;
+        writeItem(item, writer, value, written++);
         if (writer.size < CHUNK_SIZE) continue;
         yield* writer.finish().chunks();
         writer = new Writer();
@@ -93,6 +103,7 @@ function checkLength(items: Sequence<unknown>, written: number): void {
 export function sequence<T>(item: Wire<T>): Wire<Sequence<T>> {
   return {
     minSize: u64Count.minSize,
+    shape: { kind: 'list', item },
     read(cursor) {
       const length = readCount(cursor, item.minSize);
       const start = cursor.offset;
@@ -100,6 +111,7 @@ export function sequence<T>(item: Wire<T>): Wire<Sequence<T>> {
       return new EncodedSequence(item, length, cursor.bytes.subarray(start, cursor.offset));
     },
     write(writer, items) {
+      checkList(items);
       u64Count.write(writer, items.length);
       if (items instanceof EncodedSequence && items.item === item) {
         writer.bytes(items.bytes);
@@ -107,10 +119,7 @@ export function sequence<T>(item: Wire<T>): Wire<Sequence<T>> {
         writer.append(encodeLater(item, items));
       } else {
         let written = 0;
-        for (const value of items) {
-          item.write(writer, value);
-          written++;
-        }
+        for (const value of items) writeItem(item, writer, value, written++);
         checkLength(items, written);
       }
     },
@@ -118,8 +127,11 @@ export function sequence<T>(item: Wire<T>): Wire<Sequence<T>> {
   };
 }
 
+/** One entry of a map. */
 export interface Entry<K, V> {
+  /** The entry's key. */
   key: K;
+  /** The value under that key. */
   value: V;
 }
 

@@ -1,6 +1,16 @@
-import { type ErrorPlace, SnapcodecError } from '../errors.js';
 import { Cursor } from './cursor.js';
 import { type Encoded, flatten, Writer } from './writer.js';
+
+export { unwritable } from './writable.js';
+
+/** What a wire type is made of. The tests derive their generators from it, so that a new field is covered at once. */
+export type Shape =
+  | { kind: 'integer'; size: number; signed: boolean }
+  | { kind: 'bool' | 'float' | 'string' | 'unit' }
+  | { kind: 'bytes'; length?: number }
+  | { kind: 'option'; item: Wire<unknown> }
+  | { kind: 'list'; item: Wire<unknown>; length?: number }
+  | { kind: 'struct' | 'variants'; fields: Record<string, Wire<unknown>> };
 
 /** One declaration of a wire type: its decoder, its encoder and, through `ValueOf`, its TypeScript type. */
 export interface Wire<T> {
@@ -8,8 +18,11 @@ export interface Wire<T> {
   readonly minSize: number;
   /** Set if every value takes this many bytes and any bytes make a value, so that a run of them is skipped at once. */
   readonly plainSize?: number;
+  /** Missing for a type that is written by hand or with `transform`. */
+  readonly shape?: Shape;
   /** Byte strings in the result are views of the input. */
   read(cursor: Cursor): T;
+  /** Throws CANNOT_CONVERT for a value that reading would not give back. */
   write(writer: Writer, value: T): void;
   /** Checks a value as `read` does, without building it. Optional: `read` serves if it is missing. */
   skip?(cursor: Cursor): void;
@@ -39,9 +52,4 @@ export function encodeInChunks<T>(wire: Wire<T>, value: T): Encoded {
 
 export function encode<T>(wire: Wire<T>, value: T): Uint8Array {
   return flatten(encodeInChunks(wire, value));
-}
-
-/** For a value that does not fit its wire type. */
-export function unwritable(reason: string, place: ErrorPlace = {}): SnapcodecError {
-  return new SnapcodecError('CANNOT_CONVERT', reason, place);
 }

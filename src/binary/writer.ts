@@ -2,7 +2,9 @@ import { viewOf } from './bytes.js';
 
 /** Bytes whose size is known before they are produced, so that a gigabyte need not be in memory twice. */
 export interface Encoded {
+  /** The total number of bytes in the chunks. */
   readonly size: number;
+  /** The bytes in order. They may be views of the value that was encoded. */
   chunks(): Iterable<Uint8Array>;
 }
 

@@ -7,11 +7,13 @@ export interface FoundRecord {
   slot: bigint;
 }
 
-/** An account as a snapshot holds it, without its data. `slot` is that of the storage in which it lies. */
+/** An account as a snapshot holds it, without its data. */
 export interface SnapshotAccountInfo extends AccountInfo {
+  /** The slot of the storage that holds the account. It can be later than the account's last change. */
   slot: bigint;
 }
 
+/** An account as a snapshot holds it, with its data. */
 export interface SnapshotAccount extends SnapshotAccountInfo, Account {}
 
 /** The result owns its memory. Given only a header, it has no data. */

@@ -1,4 +1,6 @@
 import { align8, viewOf } from '../binary/bytes.js';
+import { checkBoolean, checkBytes, checkObject, checkU64 } from '../binary/writable.js';
+import { within } from '../errors.js';
 
 /**
  * A record is one stored version of an account, laid out as in an AppendVec. It is the form in which accounts move
@@ -21,27 +23,37 @@ export type Pubkey = string | Uint8Array;
 
 export const KEY_SIZE = 32;
 
-/** An account without its data, which a scan of that kind never touches. */
+/** An account without its data. */
 export interface AccountInfo {
+  /** The account's address, 32 bytes. */
   pubkey: Uint8Array;
+  /** The balance. A record with none says that the account was deleted. */
   lamports: bigint;
+  /** The address of the program that owns the account, 32 bytes. */
   owner: Uint8Array;
+  /** True if the account holds a program. */
   executable: boolean;
+  /** The epoch in which rent is next due, or 2^64-1 for an account that is marked exempt. */
   rentEpoch: bigint;
+  /** The size of the account's data in bytes. */
   dataLength: number;
 }
 
+/** An account with its data. */
 export interface Account extends Omit<AccountInfo, 'dataLength'> {
+  /** The account's data. */
   data: Uint8Array;
 }
 
-/** What a file may keep beside an account. Either is zero where it keeps none. */
+/** An account together with what a storage keeps beside it. */
 export interface StoredAccount extends Account {
+  /** A counter by which old releases ordered the writes within a slot. It is zero if the storage keeps none. */
   writeVersion: bigint;
+  /** The account's hash as it was stored, 32 bytes. It is all zeros if the storage keeps none. */
   storedHash: Uint8Array;
 }
 
-/** For a record whose length has been checked, and so fits 32 bits. */
+/** Reads only 32 bits, so the record's length must have been checked. */
 export function dataLengthAt(view: DataView, at: number): number {
   return view.getUint32(at + DATA_LENGTH, true);
 }
@@ -81,8 +93,31 @@ export function borrowAccount(records: Uint8Array, at: number, view: DataView = 
   };
 }
 
-/** The record of an account, padding included. */
+const checkKey = (key: Uint8Array): void => checkBytes(key, KEY_SIZE);
+
+function checkField<T>(name: keyof StoredAccount, value: T, check: (value: T) => void): void {
+  try {
+    check(value);
+  } catch (error) {
+    throw within(error, name);
+  }
+}
+
+function checkAccount(account: Account & Partial<StoredAccount>): void {
+  checkObject(account);
+  checkField('pubkey', account.pubkey, checkKey);
+  checkField('lamports', account.lamports, checkU64);
+  checkField('owner', account.owner, checkKey);
+  checkField('executable', account.executable, checkBoolean);
+  checkField('rentEpoch', account.rentEpoch, checkU64);
+  checkField('data', account.data, checkBytes);
+  if (account.writeVersion !== undefined) checkField('writeVersion', account.writeVersion, checkU64);
+  if (account.storedHash !== undefined) checkField('storedHash', account.storedHash, checkKey);
+}
+
+/** Returns the record of an account, padding included. Throws CANNOT_CONVERT for a field that does not fit. */
 export function encodeRecord(account: Account & Partial<StoredAccount>): Uint8Array {
+  checkAccount(account);
   const record = new Uint8Array(recordSize(account.data.length));
   const view = viewOf(record);
   view.setBigUint64(WRITE_VERSION, account.writeVersion ?? 0n, true);

@@ -6,6 +6,7 @@ import { KeyTable } from '../../records/key-table.js';
 import * as record from '../../records/layout.js';
 import { type Account, KEY_SIZE, type StoredAccount } from '../../records/layout.js';
 import type { AccountFileWriter, ByteSink, WriterOptions } from '../storage/format.js';
+import { alreadyFinished, countWritableRecords } from '../storage/record-rules.js';
 import {
   FLAGS,
   FOOTER_CONSTANTS,
@@ -23,7 +24,7 @@ import {
 /** The index holds offsets as 32 bits, in units of 8 bytes. */
 const LAST_OFFSET = 8 * (2 ** 32 - 1);
 
-/** Memory for entries that no writer is using. An archive has a writer for each of its many files. */
+/** The last writer leaves its buffer here for the next, because an archive has a writer for each of its many files. */
 let spareRoom: Uint8Array | undefined;
 
 /** Writes the bytes that Agave's own writer would, but for the checksum. Only the index is held until the end. */
@@ -38,6 +39,7 @@ export class HotWriter implements AccountFileWriter {
   readonly #highest = viewOf(new Uint8Array(KEY_SIZE));
   #count = 0;
   #size = 0;
+  #isFinished = false;
 
   constructor(sink: ByteSink, { storedHashes = false, checksum = true }: WriterOptions = {}) {
     this.#sink = sink;
@@ -52,10 +54,10 @@ export class HotWriter implements AccountFileWriter {
   }
 
   appendRecords(records: Uint8Array): void {
+    if (this.#isFinished) throw alreadyFinished();
+    const count = countWritableRecords(records);
     const view = viewOf(records);
     const next = (at: number) => at + record.recordSize(record.dataLengthAt(view, at));
-    let count = 0;
-    for (let at = 0; at < records.length; at = next(at)) count++;
     // An entry is always shorter than its record.
     const room = spareRoom && spareRoom.length >= records.length ? spareRoom : new Uint8Array(records.length);
     spareRoom = undefined;
@@ -78,6 +80,8 @@ export class HotWriter implements AccountFileWriter {
   }
 
   finish(): void {
+    if (this.#isFinished) return;
+    this.#isFinished = true;
     const indexBlockOffset = this.#size;
     for (const part of [...this.#pubkeys, ...this.#offsets]) this.#emit(part);
     this.#emit(new Uint8Array(indexBlockOffset + indexSize(this.#count) - this.#size));
@@ -139,7 +143,7 @@ export class HotWriter implements AccountFileWriter {
     return end;
   }
 
-  /** Left out, it reads as 2^64-1, or as 0 for a tombstone. Revision B spells out a tombstone's even so. */
+  /** A missing rent epoch reads as 2^64-1, or as 0 for a tombstone. Revision B stores a tombstone's all the same. */
   #storesRentEpoch(view: DataView, at: number): boolean {
     const low = view.getInt32(at + record.RENT_EPOCH, true);
     const high = view.getInt32(at + record.RENT_EPOCH + 4, true);

@@ -8,7 +8,16 @@ import {
   type StoredAccount,
 } from '../../records/layout.js';
 import { type AccountFile, type AccountFileFormat, type ByteSource, type Located, sourceOf } from './format.js';
-import { badStorage, checkHeader, isCleanTombstone, isEndMark, strayBytes, tooShort } from './record-rules.js';
+import {
+  alreadyFinished,
+  badStorage,
+  checkHeader,
+  countWritableRecords,
+  isCleanTombstone,
+  isEndMark,
+  strayBytes,
+  tooShort,
+} from './record-rules.js';
 
 interface Header {
   offset: number;
@@ -18,7 +27,7 @@ interface Header {
 
 const ZERO_CHECK_STEP = 1 << 20;
 
-/** Records one after another, with no header, count, index or checksum. */
+/** An AppendVec holds records one after another, with no header, count, index or checksum. */
 class AppendVecFile implements AccountFile {
   readonly #source: ByteSource;
   readonly #length: number;
@@ -67,7 +76,7 @@ class AppendVecFile implements AccountFile {
     return borrowAccount(this.#source.read(offset, HEADER_SIZE + dataLength), 0);
   }
 
-  /** Undefined at the end of the records. */
+  /** Returns undefined at the end of the records. */
   #header(offset: number): Header | undefined {
     const room = this.#length - offset - HEADER_SIZE;
     if (room < 0) return undefined;
@@ -88,7 +97,7 @@ class AppendVecFile implements AccountFile {
       yield header;
       offset += recordSize(header.dataLength);
     }
-    // Only where no length says how much is in use can the rest be zeros.
+    // A listed length must end at a record. Without one, the rest of the file may be zeros.
     for (let at = offset; at < this.#length; at += ZERO_CHECK_STEP) {
       const rest = this.#source.read(at, Math.min(ZERO_CHECK_STEP, this.#length - at));
       if (this.#listed || !isZero(rest)) throw strayBytes(offset);
@@ -104,7 +113,10 @@ export const appendVec: AccountFileFormat = {
   open: (bytes, length) => new AppendVecFile(sourceOf(bytes), length),
   createWriter(sink) {
     let size = 0;
+    let isFinished = false;
     const appendRecords = (records: Uint8Array): void => {
+      if (isFinished) throw alreadyFinished();
+      countWritableRecords(records);
       sink(records);
       size += records.length;
     };
@@ -115,7 +127,12 @@ export const appendVec: AccountFileFormat = {
         return offset;
       },
       appendRecords,
-      finish() {},
+      finish() {
+        isFinished = true;
+      },
     };
   },
 };
+
+// The property is not enumerable, because a format made as `{ ...appendVec, open }` must have its `open` called.
+Object.defineProperty(appendVec, 'storesPlainRecords', { value: true });

@@ -1,8 +1,8 @@
 import { decode, encodeInChunks } from '../../binary/wire.js';
 import type { SnapshotCodec } from '../codec.js';
 import { appendVec } from '../storage/append-vec.js';
-import { statusCache } from '../wire/status-cache.js';
 import { manifest } from './manifest.js';
+import { decodeStatusCache, encodeStatusCache } from './status-cache.js';
 
 /** The version of every release from Solana 1.2 on. The releases differ in where the manifest's tail ends. */
 export const v1_2_0: SnapshotCodec = {
@@ -10,6 +10,6 @@ export const v1_2_0: SnapshotCodec = {
   accountFile: appendVec,
   decodeManifest: (bytes) => decode(manifest, bytes),
   encodeManifest: (value) => encodeInChunks(manifest, value),
-  decodeStatusCache: (bytes) => decode(statusCache, bytes),
-  encodeStatusCache: (cache) => encodeInChunks(statusCache, cache),
+  decodeStatusCache,
+  encodeStatusCache,
 };

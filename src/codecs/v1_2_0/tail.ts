@@ -30,6 +30,11 @@ const fields = {
 export type TailField = keyof typeof fields;
 export const TAIL_FIELDS = Object.keys(fields) as TailField[];
 
+/** Tells whether a tail that ends with `last` includes `field`. Unlike `===`, it stays true when a field is added. */
+export function tailReaches(last: TailField | 'none' | undefined, field: TailField): boolean {
+  return TAIL_FIELDS.indexOf(last as TailField) >= TAIL_FIELDS.indexOf(field);
+}
+
 const rewards = sequence(
   struct({ pubkey, kind: u32, lamports: i64, postBalance: u64, commission: option(u8), account }),
 );

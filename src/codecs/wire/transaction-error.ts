@@ -1,9 +1,10 @@
-// Tags are only ever appended. Payloads differ in size, so an unknown tag ends parsing.
-import { string, struct, variants } from '../../binary/combinators.js';
+// The errors in the order of their tags, from Solana 1.17 on. error-numbering.ts says where older releases differ.
+// Payloads differ in size, so nothing after an unknown tag can be read.
+import { string, struct, type VariantOf, variants } from '../../binary/combinators.js';
 import { u8, u32, unit } from '../../binary/scalars.js';
-import type { ValueOf } from '../../binary/wire.js';
+import type { Wire } from '../../binary/wire.js';
 
-const instructionErrors = {
+export const instructionErrors = {
   GenericError: unit,
   InvalidArgument: unit,
   InvalidInstructionData: unit,
@@ -62,7 +63,7 @@ const instructionErrors = {
   BailOut: unit,
 };
 
-const transactionErrors = {
+export const transactionErrors = {
   AccountInUse: unit,
   AccountLoadedTwice: unit,
   AccountNotFound: unit,
@@ -105,8 +106,23 @@ const transactionErrors = {
   BailOut: unit,
 };
 
-export const transactionError = variants(transactionErrors);
-export type TransactionError = ValueOf<typeof transactionError>;
+/** `ActiveVoteAccountClose` existed from Solana 1.9 to 1.13, under the tag that `MaxAccountsExceeded` has now. */
+type InstructionError = VariantOf<typeof instructionErrors & { ActiveVoteAccountClose: typeof unit }>;
+
+/** Why a transaction failed. */
+export type TransactionError = VariantOf<
+  Omit<typeof transactionErrors, 'InstructionError'> & {
+    InstructionError: Wire<{
+      /** The place of the failed instruction in its transaction. */
+      index: number;
+      /** Why the instruction failed. */
+      error: InstructionError;
+    }>;
+  }
+> & {
+  /** The tag under which an old release stored the error, if that is not today's. The encoder writes it back. */
+  tag?: number;
+};
 
 /** In the order of their tags. */
 export const TRANSACTION_ERRORS = Object.keys(transactionErrors);

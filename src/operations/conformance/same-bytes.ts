@@ -14,7 +14,7 @@ import type { Part } from '../../snapshot/open/snapshot.js';
 import { StorageList } from '../../snapshot/open/storage-list.js';
 import type { Outcome } from './outcome.js';
 
-/** Holds bytes, as they are written, against those that were read. */
+/** Compares bytes, as they are written, with those that were read. */
 class ByteComparison {
   /** Where the two first differ. */
   difference: number | undefined;
@@ -100,16 +100,10 @@ async function differenceIn(
 ): Promise<number | undefined> {
   const file = new Spill(() => context.scratch.file());
   for await (const chunk of entry.chunks()) file.append(chunk);
-  const isAppendVec = format.name === appendVec.name;
-  const original = isAppendVec ? cleanRecords(context, file, length) : file;
+  const original = format.storesPlainRecords ? cleanRecords(context, file, length) : file;
   let furthest: number | undefined = 0;
   for (const options of WRITER_OPTIONS) {
-    const offset = rewrite(
-      format,
-      format.open(file, isAppendVec ? length : undefined).scanAccounts(),
-      original,
-      options,
-    );
+    const offset = rewrite(format, format.open(file, length).scanAccounts(), original, options);
     furthest = offset === undefined ? undefined : Math.max(furthest, offset);
     if (furthest === undefined) break;
   }
