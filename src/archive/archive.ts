@@ -42,6 +42,8 @@ export interface Archive {
   name: ArchiveName | undefined;
   /** Packed bytes, if known beforehand. */
   size: number | undefined;
+  /** How many packed bytes the current pass has used. It is missing for an input that is not an archive file. */
+  readonly packedPosition?: number;
   /** By content. */
   compression: Compression | 'directory';
   /** Complete after one whole pass. */

@@ -1,5 +1,6 @@
 import { U64_MAX } from '../binary/bytes.js';
 import { SnapcodecError } from '../errors.js';
+import { isSystemFile } from '../runtime/system-files.js';
 import type { ArchiveEntry } from './archive.js';
 
 export type EntryRole =
@@ -33,9 +34,34 @@ function roleOfFile(path: string): EntryRole | undefined {
   if (path === VERSION_PATH) return { kind: 'version' };
   if (path === STATUS_CACHE_PATH) return { kind: 'statusCache' };
   const manifest = numbersIn(path, /^snapshots\/(\d{1,20})\/\1$/);
-  if (manifest) return { kind: 'manifest', slot: manifest[0] };
-  // The tar of macOS adds one of these beside each file.
-  return /^(accounts\/|snapshots\/(\d+\/)?)?\._[\w.]*$/.test(path) ? { kind: 'macMetadata' } : undefined;
+  return manifest && { kind: 'manifest', slot: manifest[0] };
+}
+
+/** The tar of macOS adds a `._` file beside each file, and file managers leave the likes of `.DS_Store`. */
+function isSystemEntry(path: string): boolean {
+  return isSystemFile(/^(?:accounts\/|snapshots\/(?:\d+\/)?)?([^/]+)$/.exec(path)?.[1] ?? '');
+}
+
+/** The error for an entry that has no place in a snapshot. It names the mistakes that people commonly make. */
+function refusalOf({ path, rawPath, type }: ArchiveEntry): SnapcodecError {
+  const notASnapshot = (reason: string) => new SnapcodecError('NOT_A_SNAPSHOT', reason, { entry: rawPath });
+  if (path === 'genesis.bin')
+    return notASnapshot('this is a genesis archive, not a snapshot; pass it with --genesis beside one');
+  if (/^rocksdb(_fifo)?(\/|$)/.test(path)) {
+    return notASnapshot(
+      "this archive holds a ledger's blocks (rocksdb), not a snapshot; take the snapshot-SLOT-HASH.tar.* that is kept beside it",
+    );
+  }
+  const wrapper = /^(?!accounts\/|snapshots\/)(.+?)\/(?:version$|(?:snapshots|accounts)(?:\/|$))/.exec(path)?.[1];
+  const mayWrap = type === 'directory' && !/^(accounts|snapshots)\//.test(path);
+  if (wrapper === undefined && !mayWrap) return unexpectedEntry(`a snapshot holds no such ${type}`, rawPath);
+  const advice =
+    'unpack the tar and name that folder, or pack it again from inside with `tar -C FOLDER -cf FILE version snapshots accounts`';
+  const cause =
+    wrapper === undefined
+      ? 'a snapshot holds no such directory. If it is a folder that wraps the snapshot,'
+      : 'the tar wraps the snapshot in a folder, which validators refuse:';
+  return unexpectedEntry(`${cause} ${advice}`, rawPath);
 }
 
 function roleOfDirectory(path: string): EntryRole | undefined {
@@ -45,13 +71,11 @@ function roleOfDirectory(path: string): EntryRole | undefined {
 }
 
 /** What an entry is to a snapshot. Throws for one that has no place in it. */
-export function roleOf({ path, rawPath, type }: ArchiveEntry): EntryRole {
+export function roleOf(entry: ArchiveEntry): EntryRole {
+  const { path, rawPath, type } = entry;
   if (type === 'other') throw unexpectedEntry('a snapshot holds no links or devices', rawPath);
   const role = type === 'file' ? roleOfFile(path) : roleOfDirectory(path);
   if (role) return role;
-  if (path === 'genesis.bin' || path === 'rocksdb') {
-    const reason = 'this is a genesis archive, not a snapshot; pass it with --genesis beside one';
-    throw new SnapcodecError('NOT_A_SNAPSHOT', reason, { entry: rawPath });
-  }
-  throw unexpectedEntry(`a snapshot holds no such ${type}`, rawPath);
+  if (isSystemEntry(path)) return { kind: 'macMetadata' };
+  throw refusalOf(entry);
 }

@@ -65,7 +65,9 @@ export async function openSource(
   if (isUrl(input)) {
     const { Download } = await import('./sources/download.js');
     const download = await Download.start(context, input, options.patience);
-    return { fileName: download.fileName, source: new Spool(context, download.chunks(), download.size) };
+    const source = new Spool(context, download.chunks(), download.size);
+    if (!options.once) source.fillAhead();
+    return { fileName: download.fileName, source };
   }
   const { source, named } = await openPath(context, input);
   return { fileName: named ? basename(input) : undefined, source };

@@ -7,7 +7,6 @@ import { loadUnpacker } from './compression/load.js';
 import { damaged, type Unpacker, type Unpacking } from './compression/unpacking.js';
 import { type ArchiveName, type Compression, parseArchiveName } from './names.js';
 import type { Source } from './sources/source.js';
-import { Spool } from './sources/spool.js';
 import { TarReader } from './tar/read.js';
 
 const MiB = 2 ** 20;
@@ -24,9 +23,8 @@ export interface Origin {
   source: Source;
 }
 
-/** What one pass has handed out. */
+/** What one pass has handed out, apart from the unpacked bytes. */
 interface PassTotals {
-  unpacked: number;
   holes: number;
   ended: boolean;
 }
@@ -48,13 +46,18 @@ export class PackedArchive implements Archive {
     this.name = fileName === undefined ? undefined : parseArchiveName(fileName);
     this.size = source.size;
     this.compression = compression;
-    this.#job = { context, source, once, position: 0, frames: 1, largestWindow: 0 };
+    this.#job = { context, source, once, position: 0, unpacked: 0, framesSeen: 0, frames: 1, largestWindow: 0 };
     this.#startWorkersIfLarge();
+  }
+
+  get packedPosition(): number {
+    return this.#job.position;
   }
 
   async *entries(): AsyncGenerator<ArchiveEntry> {
     const job = this.#job;
-    const tally = { unpacked: 0, holes: 0, ended: false };
+    const tally = { holes: 0, ended: false };
+    Object.assign(job, { position: 0, unpacked: 0, framesSeen: 0 });
     const chunks = this.#unpack(tally);
     const tar = new TarReader(chunks, {
       limits: job.context.limits,
@@ -70,10 +73,10 @@ export class PackedArchive implements Archive {
       await chunks.return(undefined);
     }
     Object.assign(this.facts, tar.facts, {
-      unpackedSize: tally.unpacked,
+      unpackedSize: job.unpacked,
       frames: job.frames,
       largestWindow: job.largestWindow,
-      trailingBytes: tar.facts.trailingBytes + (job.junk?.size ?? 0),
+      trailingBytes: tar.facts.trailingBytes + (job.stray?.size ?? 0),
     });
   }
 
@@ -82,7 +85,7 @@ export class PackedArchive implements Archive {
     job.source.checkUnchanged();
     this.#unpacker ??= await loadUnpacker(this.compression, job);
     for await (const chunk of this.#unpacker()) {
-      tally.unpacked += chunk.length;
+      job.unpacked += chunk.length;
       await this.#checkpoint(tally);
       yield chunk;
     }
@@ -92,13 +95,12 @@ export class PackedArchive implements Archive {
   }
 
   /** Runs before each chunk is handed out. */
-  async #checkpoint({ unpacked, holes }: PassTotals): Promise<void> {
-    const { context, source, position } = this.#job;
+  async #checkpoint({ holes }: PassTotals): Promise<void> {
+    const { context, source, position, unpacked } = this.#job;
     source.checkUnchanged();
     const counted = Math.max(0, unpacked - GiB) + Math.max(0, holes - 2 * GiB) / HOLE_DISCOUNT;
-    // A server can claim any size, so only what it has sent counts.
-    const packed = source instanceof Spool ? position : (this.size ?? position);
-    checkLimit(context.limits, 'expansion', Math.ceil(counted / Math.max(1, packed)));
+    // Only the bytes that were read count: a server can claim any size, and a file can be padded at its end.
+    checkLimit(context.limits, 'expansion', Math.ceil(counted / Math.max(1, position)));
     this.#startWorkersIfLarge();
     context.progress(position, this.size);
     // Reading a file never waits, so signals and the workers' replies would not get a turn.
@@ -112,13 +114,13 @@ export class PackedArchive implements Archive {
   }
 
   #rootCause(error: unknown, { ended }: PassTotals): unknown {
-    const { context, source, junk } = this.#job;
+    const { context, source, stray } = this.#job;
     try {
       source.checkUnchanged();
     } catch (change) {
       return context.explain(change);
     }
-    const tarStopsAtJunk = ended && junk && error instanceof SnapcodecError && error.code === 'TRUNCATED';
-    return context.explain(tarStopsAtJunk ? damaged(this.compression, 'a frame has no magic', junk.offset) : error);
+    const tarStopsAtStray = ended && stray && error instanceof SnapcodecError && error.code === 'TRUNCATED';
+    return context.explain(tarStopsAtStray ? damaged(this.compression, 'a frame has no magic', stray.offset) : error);
   }
 }

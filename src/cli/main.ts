@@ -1,9 +1,10 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
+import { withoutSecrets } from '../archive/sources/url.js';
 import { ERROR_CODES, SnapcodecError, toSnapcodecError } from '../errors.js';
 import { interruptedExitCode } from './interrupt.js';
 import { withMidenHint } from './miden-hint.js';
-import { say, toJsonText } from './output.js';
+import { exitCodeAtClosedPipe, noteClosedPipe, say, toJsonText } from './output.js';
 import { buildProgram } from './program.js';
 
 const args = process.argv.slice(2);
@@ -12,7 +13,11 @@ let stdoutFailed = false;
 function fromCommander(error: CommanderError): SnapcodecError {
   const reason =
     error.code === 'commander.help' ? 'name a command' : error.message.replace(/^error: /, '').replaceAll('\n', ' ');
-  return new SnapcodecError('USAGE', `${reason} (see --help)`);
+  // Commander repeats an argument that it refuses, and that may be a URL with a password.
+  const safe = args
+    .flatMap((arg) => /\w+:\/\/.*/s.exec(arg) ?? [])
+    .reduce((text, url) => text.replaceAll(url, () => withoutSecrets(url)), reason);
+  return new SnapcodecError('USAGE', `${safe} (see --help)`);
 }
 
 function report(thrown: unknown): void {
@@ -27,8 +32,7 @@ function report(thrown: unknown): void {
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (stdoutFailed) return;
   stdoutFailed = true;
-  // A closed pipe is no fault: the reader has had enough, as `head` does.
-  if (error.code !== 'EPIPE') report(error);
+  if (!noteClosedPipe(error)) report(error);
 });
 process.stderr.on('error', () => {});
 
@@ -36,5 +40,10 @@ try {
   const program = await buildProgram(args.slice(0, 2).includes('miden'));
   await program.parseAsync(args, { from: 'user' });
 } catch (error) {
-  if (!stdoutFailed) report(error instanceof SnapcodecError ? await withMidenHint(error, args[0]) : error);
+  const readerLeft = exitCodeAtClosedPipe() !== undefined;
+  if (!stdoutFailed && !readerLeft)
+    report(error instanceof SnapcodecError ? await withMidenHint(error, args[0]) : error);
 }
+// A command may have taken its failed write for a fault. A verdict that it reached after printing still counts.
+if (Number(process.exitCode) > 1)
+  process.exitCode = interruptedExitCode() ?? exitCodeAtClosedPipe() ?? process.exitCode;

@@ -38,13 +38,30 @@ export function printResult<Result>(
   else printLines(render(result));
 }
 
+let closedPipe: { exitCode: typeof process.exitCode } | undefined;
+
+/** Notes that the reader of stdout has had enough, as `head` does. That is no fault, so the exit code so far stands. */
+export function noteClosedPipe(error: NodeJS.ErrnoException): boolean {
+  if (error.code === 'EPIPE') closedPipe ??= { exitCode: process.exitCode };
+  return error.code === 'EPIPE';
+}
+
+/** The exit code that was set when the reader of stdout left. It is undefined while the reader is there. */
+export function exitCodeAtClosedPipe(): typeof process.exitCode {
+  return closedPipe && (closedPipe.exitCode ?? 0);
+}
+
 /** Writes to stdout no faster than it is read. Chunks may be borrowed. */
 export async function printStream(
   chunks: Iterable<Uint8Array | string> | AsyncIterable<Uint8Array | string>,
 ): Promise<void> {
   for await (const chunk of chunks) {
     await new Promise<void>((resolve, reject) =>
-      process.stdout.write(chunk, (error) => (error ? reject(error) : resolve())),
+      process.stdout.write(chunk, (error) => {
+        if (!error) return resolve();
+        noteClosedPipe(error);
+        reject(error);
+      }),
     );
   }
 }

@@ -1,6 +1,7 @@
 import { availableParallelism, tmpdir } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import { SnapcodecError, toSnapcodecError } from '../errors.js';
+import { explainBundling } from './bundling.js';
 import { DEFAULT_LIMITS, type Limits } from './limits.js';
 import { WorkerPool } from './pool.js';
 import { Scratch } from './scratch.js';
@@ -114,7 +115,7 @@ export class Context {
   /** What the operation throws at its caller, given what was thrown inside it. */
   failure(error: unknown): unknown {
     if (this.#callbackFailure) return this.#callbackFailure.error;
-    return isCallersError(error) ? error : this.explain(error);
+    return isCallersError(error) ? error : explainBundling(this.explain(error));
   }
 
   /** Runs `cleanup` when the operation ends, however it does; the last one given runs first. */
@@ -167,18 +168,34 @@ export async function withContext<T>(options: RunOptions, operation: (context: C
   }
 }
 
-/** `withContext` for an operation that yields. The context ends when the iteration does, or is broken off. */
-export async function* streamWithContext<T>(
+/** An iterator that is dropped halfway never runs its `finally`, so its context is closed once it has been collected. */
+const dropped = new FinalizationRegistry<{ context?: Context }>(({ context }) => context?.close().catch(() => {}));
+
+async function* stream<T>(
   options: RunOptions,
   operation: (context: Context) => AsyncIterable<T>,
+  open: { context?: Context },
 ): AsyncGenerator<T> {
   const context = new Context(options);
+  open.context = context;
   try {
     context.throwIfAborted();
     yield* operation(context);
   } catch (error) {
     throw context.failure(error);
   } finally {
+    open.context = undefined;
     await context.close();
   }
+}
+
+/** `withContext` for an operation that yields. The context ends when the iteration does, or is broken off. */
+export function streamWithContext<T>(
+  options: RunOptions,
+  operation: (context: Context) => AsyncIterable<T>,
+): AsyncGenerator<T> {
+  const open = {};
+  const iterator = stream(options, operation, open);
+  dropped.register(iterator, open);
+  return iterator;
 }

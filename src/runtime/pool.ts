@@ -1,5 +1,5 @@
 import { Worker } from 'node:worker_threads';
-import { SnapcodecError } from '../errors.js';
+import { type ErrorJson, SnapcodecError } from '../errors.js';
 import type { Task, TaskRequest } from './task.js';
 import type { TaskReply } from './worker.js';
 
@@ -7,7 +7,7 @@ import type { TaskReply } from './worker.js';
 const INLINE_BUDGET_MS = 150;
 /** A second task waits at each worker, so that it does not idle while the main thread is busy. */
 const TASKS_PER_WORKER = 2;
-
+/** A worker that has not ended by itself after this long is terminated. */
 const GRACE_MS = 1000;
 
 interface PendingTask {
@@ -26,9 +26,18 @@ async function stop(worker: Worker): Promise<void> {
   if (worker.threadId < 0) return;
   const exited = new Promise((resolve) => worker.once('exit', resolve));
   const timer = setTimeout(() => worker.terminate(), GRACE_MS);
+  worker.ref();
   worker.postMessage(null);
   await exited;
   clearTimeout(timer);
+}
+
+/** The stack of the error that is made here shows only the arrival of a message, so the worker's own is kept with it. */
+function errorOfWorker(json: ErrorJson, stack: string | undefined): SnapcodecError {
+  const cause = Object.assign(new Error(json.reason), { stack });
+  const error = new SnapcodecError(json.code, json.reason, json, { cause });
+  if (stack) error.stack = `${error.name}: ${error.message}\n${stack.replace(/^[\s\S]*?\n(?=\s+at )/, '')}`;
+  return error;
 }
 
 /** Runs tasks on the calling thread until there is enough work to pay for workers, and on workers from then on. */
@@ -92,16 +101,20 @@ export class WorkerPool {
       resourceLimits: { maxYoungGenerationSizeMb: 4 },
     });
     const thread: Thread = { worker, jobs: new Map() };
-    const died = (why: string) => this.fail(new SnapcodecError('WORKER_FAILED', `a worker thread ${why}`));
-    worker.on('error', (error) => died(`failed: ${error.message}`));
+    const died = (why: string, cause?: Error) =>
+      this.fail(new SnapcodecError('WORKER_FAILED', `a worker thread ${why}`, {}, { cause }));
+    worker.on('error', (error) => died(`failed: ${error.message}`, error));
     worker.on('exit', (code) => died(`exited with code ${code}`));
     worker.on('message', (reply: TaskReply) => {
       const job = thread.jobs.get(reply.id);
       thread.jobs.delete(reply.id);
-      if ('error' in reply) job?.reject(new SnapcodecError(reply.error.code, reply.error.reason, reply.error));
+      if ('error' in reply) job?.reject(errorOfWorker(reply.error, reply.stack));
       else job?.resolve(reply.output);
       this.#dispatch();
+      if (thread.jobs.size === 0 && !this.#failure) worker.unref();
     });
+    // Only a worker with a task keeps the process alive, so a caller who drops an iterator can still exit.
+    worker.unref();
     this.#threads.push(thread);
   }
 
@@ -110,6 +123,7 @@ export class WorkerPool {
       const idlest = this.#threads.reduce((a, b) => (b.jobs.size < a.jobs.size ? b : a));
       const job = idlest.jobs.size < TASKS_PER_WORKER && this.#waiting.shift();
       if (!job) return;
+      if (idlest.jobs.size === 0) idlest.worker.ref();
       idlest.jobs.set(job.request.id, job);
       idlest.worker.postMessage(job.request);
     }

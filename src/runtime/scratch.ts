@@ -71,6 +71,13 @@ export class ScratchFile {
   }
 }
 
+/** The scratch directories that exist. A process can end while an operation is open, as when its iterator is dropped. */
+const inUse = new Set<Scratch>();
+
+function removeAll(): void {
+  for (const scratch of inUse) scratch.remove();
+}
+
 /** One operation's scratch directory. It is made on first use: small archives never touch the disk. */
 export class Scratch {
   readonly #parent: string;
@@ -85,7 +92,9 @@ export class Scratch {
   get directory(): string {
     this.#directory ??= onScratch(this.#parent, () => {
       mkdirSync(this.#parent, { recursive: true });
-      return makeWorkDirectory(this.#parent);
+      const directory = makeWorkDirectory(this.#parent);
+      if (inUse.add(this).size === 1) process.on('exit', removeAll);
+      return directory;
     });
     return this.#directory;
   }
@@ -101,5 +110,6 @@ export class Scratch {
     for (const file of this.#files.splice(0)) file.close();
     if (this.#directory) rmSync(this.#directory, { recursive: true, force: true });
     this.#directory = undefined;
+    if (inUse.delete(this) && inUse.size === 0) process.off('exit', removeAll);
   }
 }

@@ -1,9 +1,9 @@
-// The entry point of a worker thread: runs the tasks that WorkerPool sends, one after another, until it sends null.
+// A worker thread starts here. It runs the tasks that WorkerPool sends, one after another, until it sends null.
 import { parentPort } from 'node:worker_threads';
 import { type ErrorJson, toSnapcodecError } from '../errors.js';
 import type { Task, TaskRequest } from './task.js';
 
-export type TaskReply = { id: number; output: unknown } | { id: number; error: ErrorJson };
+export type TaskReply = { id: number; output: unknown } | { id: number; error: ErrorJson; stack: string | undefined };
 
 const modules = new Map<string, Record<string, Task<unknown, unknown>>>();
 
@@ -16,7 +16,8 @@ async function serve({ id, module, name, input }: TaskRequest): Promise<void> {
     const moved = task.transfers?.(output).map((bytes) => bytes.buffer as ArrayBuffer);
     parentPort?.postMessage({ id, output } satisfies TaskReply, moved);
   } catch (error) {
-    parentPort?.postMessage({ id, error: toSnapcodecError(error).toJSON() } satisfies TaskReply);
+    const stack = error instanceof Error ? error.stack : undefined;
+    parentPort?.postMessage({ id, error: toSnapcodecError(error).toJSON(), stack } satisfies TaskReply);
   }
 }
 

@@ -27,8 +27,9 @@ export function streamOf(bytes) {
 function readFiles(path) {
   return withContext(OPTIONS, async (context) => {
     const files = [];
-    for await (const entry of (await openArchive(context, path)).entries()) {
-      if (entry.type === 'file') files.push({ path: entry.path, bytes: await readWhole(entry) });
+    const archive = await openArchive(context, path);
+    for await (const entry of archive.entries()) {
+      if (entry.type === 'file') files.push({ path: entry.path, bytes: await readWhole(context, archive, entry) });
     }
     return files;
   });

@@ -1,9 +1,10 @@
 import { closeSync, constants, fstatSync, lstatSync, openSync, readdirSync, readSync, type Stats } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { locate, toSnapcodecError } from '../../errors.js';
 import type { Context } from '../../runtime/context.js';
 import { checkLimit } from '../../runtime/limits.js';
+import { isSystemFile } from '../../runtime/system-files.js';
 import { type Archive, type ArchiveEntry, initialFacts } from '../archive.js';
 import { inputChanged, stampOf } from './file.js';
 
@@ -60,7 +61,7 @@ export class DirectoryArchive implements Archive {
     const type = stats.isFile() ? 'file' : stats.isDirectory() ? 'directory' : 'other';
     const body = { path, size: type === 'file' ? stats.size : 0, position: 0 };
     yield { path, rawPath: path, type, size: body.size, sparse: false, chunks: () => this.#read(body) };
-    if (type === 'directory' && depth > 0) {
+    if (type === 'directory' && depth > 0 && !isSystemFile(basename(path))) {
       const names = readdirSync(join(this.label, path)).sort(byLengthThenText);
       for (const name of names) yield* this.#walk(`${path}/${name}`, depth - 1);
     }

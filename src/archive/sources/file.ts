@@ -4,12 +4,15 @@ import { SnapcodecError } from '../../errors.js';
 import type { Context } from '../../runtime/context.js';
 import type { Source } from './source.js';
 
-/** A long stretch that unpacks to nothing, such as junk or skippable frames, must not be deaf to a signal. */
+/** A long stretch that unpacks to nothing, such as stray bytes or skippable frames, must not be deaf to a signal. */
 const READS_PER_TURN = 64;
 
-/** Differs once a file has been written to or replaced. */
-export function stampOf({ ino, size, mtimeMs, ctimeMs }: Stats): string {
-  return [ino, size, mtimeMs, ctimeMs].join();
+/**
+ * Differs once a file has been written to or replaced. The status change time is left out: deleting, renaming or linking
+ * a file sets it, as a running validator does to its archives, and leaves the bytes as they are.
+ */
+export function stampOf({ ino, size, mtimeMs }: Stats): string {
+  return [ino, size, mtimeMs].join();
 }
 
 export function inputChanged(): SnapcodecError {

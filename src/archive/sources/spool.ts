@@ -14,11 +14,13 @@ export class Spool implements Source {
   #store: Uint8Array | ScratchFile = new Uint8Array(0);
   #fd: number | undefined;
   #keeping = true;
+  #fillingAhead = false;
   #kept = 0;
   #pulled = 0;
   /** The chunk that ends at `#pulled`. */
   #latest: Uint8Array = new Uint8Array(0);
   #ended = false;
+  #closed = false;
   /** The pull under way. One that failed stays, so that no later pass mistakes the failure for the end. */
   #pull: Promise<void> | undefined;
 
@@ -26,8 +28,11 @@ export class Spool implements Source {
     this.size = size;
     this.#context = context;
     this.#stream = stream[Symbol.asyncIterator]();
-    // Not awaited: a stream that waits for a silent peer would answer only when the peer does.
-    context.defer(() => void Promise.resolve(this.#stream.return?.()).catch(() => {}));
+    // The result is not awaited, because a stream that waits for a silent peer would answer only when the peer does.
+    context.defer(() => {
+      this.#closed = true;
+      void Promise.resolve(this.#stream.return?.()).catch(() => {});
+    });
   }
 
   async read(into: Uint8Array, position: number): Promise<number> {
@@ -50,7 +55,22 @@ export class Spool implements Source {
   checkUnchanged(): void {}
 
   stopKeeping(): void {
-    this.#keeping = false;
+    this.#keeping &&= this.#fillingAhead;
+  }
+
+  /**
+   * Pulls the rest of the stream in the background, whether or not anyone reads. A server cuts off a transfer that is
+   * left idle. A failure is kept for the reader who reaches that place.
+   */
+  fillAhead(): void {
+    this.#fillingAhead = true;
+    const fill = async () => {
+      while (!this.#ended) {
+        this.#pull ??= this.#pullChunk();
+        await this.#pull;
+      }
+    };
+    fill().catch(() => {});
   }
 
   #readKept(into: Uint8Array, position: number): number {
@@ -65,6 +85,8 @@ export class Spool implements Source {
     // The stream may use that memory again from now on.
     this.#latest = new Uint8Array(0);
     const next = await this.#nextUnlessAborted();
+    // Keeping a chunk now would create a scratch file that nobody removes.
+    if (this.#closed) throw new SnapcodecError('ABORTED', 'the operation has ended');
     if (next.done) this.#ended = true;
     else this.#accept(next.value);
     this.#pull = undefined;

@@ -74,7 +74,7 @@ export function parseHeader(block: Uint8Array): Header {
   return { name: prefix + name, flag: String.fromCharCode(block[156] || 0x30), size: sizeAt(block, 124) };
 }
 
-/** The records of a PAX header, `LENGTH KEY=VALUE\n` each, in order: a key may repeat. */
+/** The records of a PAX header that matter to us, in order, since a key may repeat. Each is `LENGTH KEY=VALUE\n`. */
 export function parsePaxRecords(body: Uint8Array): [string, string][] {
   const bytes = bufferOf(body);
   const records: [string, string][] = [];
@@ -83,7 +83,8 @@ export function parsePaxRecords(body: Uint8Array): [string, string][] {
     const end = at + decimal(bytes.toString('latin1', at, Math.max(at, space)));
     const equals = bytes.indexOf('=', space);
     if (equals < 0 || equals >= end || bytes[end - 1] !== 0x0a) throw badTar('a PAX record is malformed');
-    records.push([bytes.toString('utf8', space + 1, equals), bytes.toString('utf8', equals + 1, end - 1)]);
+    const key = bytes.toString('latin1', space + 1, equals);
+    if (/^(path$|size$|GNU\.sparse\.)/.test(key)) records.push([key, bytes.toString('utf8', equals + 1, end - 1)]);
     at = end;
   }
   return records;

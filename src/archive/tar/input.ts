@@ -1,5 +1,5 @@
-import { isZero } from '../../binary/bytes.js';
 import { SnapcodecError } from '../../errors.js';
+import { isBlank } from '../zeros.js';
 import { BLOCK } from './header.js';
 
 /** A position in the unpacked stream. What it returns is borrowed until the next call. */
@@ -41,13 +41,14 @@ export class TarInput {
     return into;
   }
 
-  /** Reads to the end. Returns how many bytes that took, or 0 if all were zeros. */
-  async drain(): Promise<number> {
+  /** Reads to the end. Returns how many bytes that took, or 0 if all were zeros. `check` sees the count as it grows. */
+  async drain(check: (count: number) => void): Promise<number> {
     const start = this.position;
     let blank = true;
     do {
       const rest = this.#advance(Number.POSITIVE_INFINITY);
-      blank &&= isZero(rest);
+      check(this.position - start);
+      blank &&= isBlank(rest);
     } while (await this.#refill());
     return blank ? 0 : this.position - start;
   }

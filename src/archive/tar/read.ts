@@ -3,6 +3,7 @@ import { type ErrorPlace, locate, SnapcodecError } from '../../errors.js';
 import { checkLimit, type Limits } from '../../runtime/limits.js';
 import type { ArchiveEntry, ContainerFacts } from '../archive.js';
 import { describeContent } from '../sniff.js';
+import { ZEROS } from '../zeros.js';
 import {
   BLOCK,
   badTar,
@@ -17,12 +18,16 @@ import {
 import { cutShort, TarInput } from './input.js';
 import { checkSparseMap, readGnuSparseMap, readPaxSparseMap, type SparseMap } from './sparse.js';
 
-const ZEROS = new Uint8Array(2 ** 20);
-/** For a long name or a PAX header, which are held in memory. */
+/** A long name or a PAX header is held in memory, so its size is bounded. */
 const LARGEST_EXTENSION = 2 ** 23;
 /** Long name, long link name, PAX header for the next entry, PAX header for all. */
 const EXTENSION_FLAGS = 'LKxg';
 const FILE_FLAGS = '07S';
+/** A file with content explains this many header blocks, and one more for every 2 KiB, which covers its sparse map. */
+const BLOCKS_PER_FILE = 8;
+const BYTES_PER_MAP_BLOCK = 2048;
+/** A file that is shorter than this holds no account. */
+const SMALLEST_CONTENT = 64;
 
 /** What the tar reader needs of the pass that it serves. */
 export interface TarHost {
@@ -58,6 +63,8 @@ export class TarReader {
   readonly #input: TarInput;
   readonly #host: TarHost;
   #body: Body | undefined;
+  /** Header blocks that no content explains. Each costs time, and millions of them pack to almost nothing. */
+  #overhead = 0;
   /** A stream that has failed looks as if it had ended, so the first fault is kept. */
   #failure: unknown;
 
@@ -77,7 +84,9 @@ export class TarReader {
         await this.#input.skipTo((this.#body as Body).next);
         this.#body = undefined;
       }
-      this.facts.trailingBytes = await this.#input.drain();
+      this.facts.trailingBytes = await this.#input.drain((count) =>
+        checkLimit(this.#host.limits, 'trailingSize', count),
+      );
     } catch (error) {
       throw this.#fail(error);
     } finally {
@@ -108,6 +117,11 @@ export class TarReader {
     }
   }
 
+  #addOverhead(blocks: number): void {
+    this.#overhead += blocks;
+    checkLimit(this.#host.limits, 'overheadCount', Math.ceil(this.#overhead));
+  }
+
   async #firstBlock(): Promise<Uint8Array> {
     const block = await this.#input.fill();
     if (block.length > 0 && !looksLikeTar(block)) {
@@ -129,6 +143,7 @@ export class TarReader {
     if ((flag === 'L' && extensions.longName !== undefined) || (flag === 'x' && extensions.pax)) {
       throw badTar('an entry has two extended headers of one kind');
     }
+    this.#addOverhead(1 + Math.ceil(size / BLOCK));
     const body = (await this.#input.read(new Uint8Array(size + paddingAfter(size)))).subarray(0, size);
     if (flag === 'L') extensions.longName = textAt(body, 0, size);
     if (flag === 'x') extensions.pax = parsePaxRecords(body);
@@ -137,6 +152,7 @@ export class TarReader {
 
   async #entry(header: Header, block: Uint8Array, { longName, pax }: Extensions): Promise<ArchiveEntry> {
     const input = this.#input;
+    const afterHeader = input.position;
     const fields = pax && new Map(pax);
     const rawPath = fields?.get('GNU.sparse.name') ?? fields?.get('path') ?? longName ?? header.name;
     const path = normalPath(rawPath);
@@ -148,6 +164,9 @@ export class TarReader {
     if (layout) checkSparseMap(layout, end - input.position);
     const { sparse, size, runs } = layout ?? { sparse: false, size: stored, runs: [0, stored] };
     checkLimit(this.#host.limits, 'entrySize', size, { entry: path });
+    const content = end - input.position;
+    const explained = content < SMALLEST_CONTENT ? 0 : BLOCKS_PER_FILE + content / BYTES_PER_MAP_BLOCK;
+    this.#addOverhead(1 + (input.position - afterHeader) / BLOCK - explained);
     const body: Body = { sparse, size, runs, path, offset: 0, run: 0, next: end + paddingAfter(stored) };
     this.#body = body;
     return { path, rawPath, type: typeOf(header.flag, rawPath, size), size, sparse, chunks: () => this.#read(body) };

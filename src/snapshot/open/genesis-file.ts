@@ -47,7 +47,7 @@ async function unpack(context: Context, archive: Archive): Promise<Uint8Array> {
     if (entry.path !== GENESIS_FILE) continue;
     checkLimit(context.limits, 'statusCacheSize', entry.size, { entry: entry.path });
     // The loop goes on to the end, where gzip and zstd keep their checksums.
-    bytes = await readWhole(entry);
+    bytes = await readWhole(context, archive, entry);
   }
   if (!bytes) throw new SnapcodecError('MISSING_ENTRY', `the archive holds no ${GENESIS_FILE}`);
   return bytes;

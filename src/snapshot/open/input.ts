@@ -1,5 +1,7 @@
+import { EventEmitter } from 'node:events';
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { Readable } from 'node:stream';
 import type { Archive, ArchiveInput } from '../../archive/archive.js';
 import { archivesOfLedger, GENESIS_FILES, isUnpackedArchive, resolveDirectory } from '../../archive/ledger.js';
 import { openArchive } from '../../archive/open.js';
@@ -15,8 +17,15 @@ function isArchiveInput(input: unknown): input is ArchiveInput {
   return typeof input === 'string' || (typeof input === 'object' && input !== null && Symbol.asyncIterator in input);
 }
 
+function ignore(): void {}
+
+/**
+ * Checks the shape of an input and lists its parts. An operation calls it before its first `await`: a Node stream that
+ * fails while nobody listens would end the process. With our listener, the failure surfaces when the stream is read.
+ */
 export function inputsOf(input: SnapshotInput): ArchiveInput[] {
   const inputs: unknown[] = [input].flat();
+  for (const each of inputs) if (each instanceof EventEmitter) each.off('error', ignore).on('error', ignore);
   if (inputs.length === 0 || inputs.length > 2 || !inputs.every(isArchiveInput)) {
     throw new SnapcodecError(
       'USAGE',
@@ -39,6 +48,8 @@ export function isDirectory(input: ArchiveInput): input is string {
 /** Opens what the input stands for: a ledger directory means its newest matching pair. `once` promises a single pass. */
 export async function openArchives(context: Context, input: SnapshotInput, once = false): Promise<Archive[]> {
   const inputs = inputsOf(input);
+  // If the first input fails, the second is never read, and would stay open.
+  for (const each of inputs) if (each instanceof Readable) context.defer(() => each.destroy());
   // Beside an incremental that is named outright, a ledger directory or a store supplies only the full archive.
   const most = inputs.length === 1 ? 2 : 1;
   const archives: Archive[] = [];

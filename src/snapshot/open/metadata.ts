@@ -1,5 +1,6 @@
 import type { Archive, ArchiveEntry } from '../../archive/archive.js';
 import { roleOf, STATUS_CACHE_PATH, unexpectedEntry, VERSION_PATH } from '../../archive/entry-roles.js';
+import { isBlank } from '../../archive/zeros.js';
 import { isUsableSchedule } from '../../bank/epochs.js';
 import type { SnapshotCodec } from '../../codecs/codec.js';
 import { dispatch, LONGEST_VERSION } from '../../codecs/dispatcher.js';
@@ -25,19 +26,29 @@ export interface WholeMetadata extends Metadata {
 type Kind = 'version' | 'manifest' | 'statusCache';
 type Files = Partial<Record<Kind, { path: string; bytes: Uint8Array; slot?: bigint }>>;
 
+/** This much of an entry is read however well it packs. It is also the largest zstd frame that is decoded ahead. */
+const ALWAYS_ADMITTED = 32 * 2 ** 20;
+
 const PATHS: Record<Kind, string> = {
   version: VERSION_PATH,
   manifest: 'snapshots/SLOT/SLOT',
   statusCache: STATUS_CACHE_PATH,
 };
 
-/** The caller has held `entry.size` against a limit. Pages are not touched until their bytes have come. */
-export async function readWhole(entry: ArchiveEntry): Promise<Uint8Array> {
+/**
+ * Reads an entry into memory. The caller has checked `entry.size` against a limit. Pages are not touched until their
+ * bytes have come, and real metadata is full of keys and hashes, so an entry that packs too well is refused early.
+ */
+export async function readWhole(context: Context, archive: Archive, entry: ArchiveEntry): Promise<Uint8Array> {
   const bytes = new Uint8Array(entry.size);
+  const start = archive.packedPosition;
   let at = 0;
   for await (const chunk of entry.chunks()) {
-    bytes.set(chunk, at);
+    if (!isBlank(chunk)) bytes.set(chunk, at);
     at += chunk.length;
+    if (start === undefined || at <= ALWAYS_ADMITTED) continue;
+    const packed = Math.max(1, (archive.packedPosition ?? 0) - start);
+    checkLimit(context.limits, 'metadataExpansion', Math.ceil((at - ALWAYS_ADMITTED) / packed), { entry: entry.path });
   }
   return bytes;
 }
@@ -52,7 +63,7 @@ function checkSize(context: Context, kind: Kind, { path, size }: ArchiveEntry): 
   }
 }
 
-/** Reads as far as the last of `kinds`, which in an archive from before 1.14 is its end. */
+/** Reads as far as the last of `kinds`, which is the very end of an archive that Solana 1.9 or older wrote. */
 async function readFiles(context: Context, archive: Archive, kinds: Kind[]): Promise<Files> {
   const files: Files = {};
   for await (const entry of archive.entries()) {
@@ -61,7 +72,11 @@ async function readFiles(context: Context, archive: Archive, kinds: Kind[]): Pro
     if (!kind) continue;
     if (files[kind]) throw unexpectedEntry(`the archive has a second ${kind}`, entry.path);
     checkSize(context, kind, entry);
-    files[kind] = { path: entry.path, bytes: await readWhole(entry), slot: 'slot' in role ? role.slot : undefined };
+    files[kind] = {
+      path: entry.path,
+      bytes: await readWhole(context, archive, entry),
+      slot: 'slot' in role ? role.slot : undefined,
+    };
     if (files.version) codecOf(files);
     if (kinds.every((wanted) => files[wanted])) break;
   }
@@ -118,7 +133,7 @@ export async function readWholeMetadata(context: Context, archive: Archive): Pro
     const files = await readFiles(context, archive, ['version', 'manifest', 'statusCache']);
     const head = metadataOf(files);
     const [statusCache, statusCacheBytes] = decodeFile(files, 'statusCache', (bytes) =>
-      head.codec.decodeStatusCache(bytes),
+      head.codec.decodeStatusCache(bytes, head.manifest),
     );
     return { ...head, statusCache, statusCacheBytes };
   } catch (error) {

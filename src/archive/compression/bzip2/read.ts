@@ -5,7 +5,7 @@ import { compressionByMagic } from '../../sniff.js';
 import { type Source, SourceReader } from '../../sources/source.js';
 import { Spool } from '../../sources/spool.js';
 import { decodeBlock } from '../lz4/block.js';
-import { damaged, noteJunk, truncated, type Unpacker, type Unpacking } from '../unpacking.js';
+import { countFrame, damaged, noteStrayBytes, truncated, type Unpacker, type Unpacking } from '../unpacking.js';
 import { checksumOf, combineChecksums, HEADER_SIZE, MAGIC_BITS, MARK_BITS } from './bits.js';
 import { decodeBzip2Block, SLICE_SIZE } from './decoder.js';
 import { bytesAfterEnd, LARGEST_PACKED_BLOCK, levelOf, type Piece, splitAtMagics } from './split.js';
@@ -74,6 +74,7 @@ async function* transcode(job: Unpacking): AsyncGenerator<Uint8Array> {
   let streams = 0;
   let lastEnd: number | undefined;
   for await (const { piece, slices } of attempts) {
+    countFrame(job, piece.offset);
     if (piece.kind === 'end') {
       job.frames = ++streams;
       lastEnd = endStream(piece, checksum);
@@ -89,7 +90,7 @@ async function* transcode(job: Unpacking): AsyncGenerator<Uint8Array> {
   }
   // A cut can fall exactly behind a block, which then decodes.
   if (lastEnd === undefined) throw truncated('bzip2', input.position);
-  await noteJunk(job, input, lastEnd);
+  await noteStrayBytes(job, input, lastEnd);
 }
 
 /** A piece that does not decode may have been cut at a false magic: tries it with the pieces that follow. */

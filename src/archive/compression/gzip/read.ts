@@ -2,16 +2,17 @@ import { crc32, createInflateRaw, type InflateRaw } from 'node:zlib';
 import { viewOf } from '../../../binary/bytes.js';
 import { compressionByMagic } from '../../sniff.js';
 import { SourceReader } from '../../sources/source.js';
-import { damaged, need, noteJunk, truncated, type Unpacking } from '../unpacking.js';
+import { countFrame, damaged, need, noteStrayBytes, truncated, type Unpacking } from '../unpacking.js';
 
 const DEFLATE = 8;
 const FLAGS = { headerChecksum: 0x02, extra: 0x04, name: 0x08, comment: 0x10, reserved: 0xe0 };
 
-/** The members are framed here (RFC 1952), since Node's Gunzip can neither report junk after them nor bear it. */
+/** The members are framed here (RFC 1952), since Node's Gunzip neither reports nor tolerates stray bytes after them. */
 export async function* unpack(job: Unpacking): AsyncGenerator<Uint8Array> {
   const input = new SourceReader(job.source);
   while (compressionByMagic(await input.peek(2)) === 'gzip') {
     const offset = input.position;
+    countFrame(job, offset);
     await skipHeader(input);
     let checksum = 0;
     let size = 0;
@@ -27,7 +28,7 @@ export async function* unpack(job: Unpacking): AsyncGenerator<Uint8Array> {
     }
     input.skip(8);
   }
-  await noteJunk(job, input);
+  await noteStrayBytes(job, input);
 }
 
 async function skipHeader(input: SourceReader): Promise<void> {

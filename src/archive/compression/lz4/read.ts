@@ -1,7 +1,7 @@
 import xxhash, { type XXHashAPI } from 'xxhash-wasm';
 import { viewOf } from '../../../binary/bytes.js';
 import { SourceReader } from '../../sources/source.js';
-import { damaged, findFrame, need, noteJunk, type Unpacking } from '../unpacking.js';
+import { countFrame, damaged, findFrame, need, noteStrayBytes, type Unpacking } from '../unpacking.js';
 import { decodeBlock } from './block.js';
 import { FLAGS, headerChecksum, STORED_BLOCK } from './frame.js';
 
@@ -20,14 +20,15 @@ export async function* unpack(job: Unpacking): AsyncGenerator<Uint8Array> {
   const hasher = await xxhash();
   const window = new Uint8Array(HISTORY + LARGEST_BLOCK);
   let frames = 0;
-  for (; await findFrame(input, 'lz4'); frames++) {
+  for (; await findFrame(job, input, 'lz4'); frames++) {
     for await (const chunk of readFrame(input, hasher, window)) {
+      countFrame(job, input.position);
       job.position = input.position;
       yield chunk;
     }
   }
   job.frames = frames;
-  await noteJunk(job, input);
+  await noteStrayBytes(job, input);
 }
 
 async function readHeader(input: SourceReader, hasher: XXHashAPI): Promise<FrameHeader> {

@@ -1,5 +1,4 @@
 import { readFileSync, readSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { copyInto } from '../../../binary/copy.js';
 import { SnapcodecError } from '../../../errors.js';
 import type { Task } from '../../../runtime/task.js';
@@ -27,15 +26,11 @@ const OUT_OF_MEMORY = 64;
 let compiled: WebAssembly.Module | undefined;
 
 /**
- * Takes libzstd out of zstddec, whose version is pinned. The package's own loader starts `fetch`, which costs more
- * than reading a small archive, and its decoding loop never looks at an error.
+ * `emit-wasm.ts` takes this build of libzstd from zstddec. We drive it ourselves, because the package's loader starts
+ * `fetch`, which costs more than reading a small archive, and its decoding loop never looks at an error.
  */
 function instantiate(): Libzstd {
-  if (!compiled) {
-    const script = readFileSync(createRequire(import.meta.url).resolve('zstddec/stream'), 'latin1');
-    const start = script.indexOf('"AGFzbQ') + 1;
-    compiled = new WebAssembly.Module(Buffer.from(script.slice(start, script.indexOf('"', start)), 'base64'));
-  }
+  compiled ??= new WebAssembly.Module(readFileSync(new URL('libzstd.wasm', import.meta.url)));
   const imports = { env: { emscripten_notify_memory_growth() {} } };
   return new WebAssembly.Instance(compiled, imports).exports as unknown as Libzstd;
 }

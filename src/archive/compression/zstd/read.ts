@@ -4,7 +4,7 @@ import type { Context } from '../../../runtime/context.js';
 import { checkLimit } from '../../../runtime/limits.js';
 import { mapOrdered } from '../../../runtime/ordered.js';
 import { SourceReader } from '../../sources/source.js';
-import { findFrame, need, noteJunk, type Unpacking } from '../unpacking.js';
+import { findFrame, need, noteStrayBytes, type Unpacking } from '../unpacking.js';
 import { checkContentSize, decodeFrame, ZstdDecoder } from './decoder.js';
 import { type FrameHeader, findFrameEnd, peekFrameHeader, scoutFrom } from './frames.js';
 
@@ -43,7 +43,7 @@ class ZstdPass {
 
   async *chunks(): AsyncGenerator<Uint8Array> {
     const job = this.#job;
-    while (await findFrame(this.#input, 'zstd')) {
+    while (await findFrame(job, this.#input, 'zstd')) {
       const before = this.#frames;
       const header = await peekFrameHeader(this.#input);
       const fd = job.source.descriptor();
@@ -53,7 +53,7 @@ class ZstdPass {
       if (this.#frames === before) yield* this.#stream(header);
     }
     job.frames = this.#frames;
-    await noteJunk(job, this.#input);
+    await noteStrayBytes(job, this.#input);
   }
 
   #admit({ window }: FrameHeader, offset: number): void {
@@ -119,7 +119,7 @@ class ZstdPass {
 
   async *#suitableFrames(): AsyncGenerator<Frame> {
     const scout = scoutFrom(this.#job, this.#input.position);
-    while (await findFrame(scout, 'zstd')) {
+    while (await findFrame(this.#job, scout, 'zstd')) {
       const start = scout.position;
       const header = await peekFrameHeader(scout);
       const end = suitsWorker(header) ? await findFrameEnd(scout, header, start + 2 * LARGEST_PARALLEL) : undefined;

@@ -1,0 +1,18 @@
+import { SnapcodecError } from '../errors.js';
+
+/** A bundler joins our modules into one file, away from the worker script and the WebAssembly that lie beside them. */
+const IS_BUNDLED = !String(import.meta.url).includes('/runtime/bundling.js');
+
+function concernsOurFiles(error: SnapcodecError): boolean {
+  if (error.code === 'INTERNAL' || error.code === 'WORKER_FAILED') return true;
+  return error.code === 'IO' && String((error.cause as NodeJS.ErrnoException | undefined)?.path).endsWith('.wasm');
+}
+
+/** Replaces an error that a bundler has caused with one that says so. Any other error stays as it is. */
+export function explainBundling(error: SnapcodecError): SnapcodecError {
+  if (!IS_BUNDLED || !concernsOurFiles(error)) return error;
+  const reason =
+    'snapcodec cannot run from a bundle, because it loads worker scripts and WebAssembly from its own package: ' +
+    'keep it external (with esbuild, --external:snapcodec)';
+  return new SnapcodecError('USAGE', reason, {}, { cause: error });
+}
