@@ -7,12 +7,12 @@ export function lastTailField({ tail }: Manifest): TailField | undefined {
   return TAIL_FIELDS.findLast((field) => tail[field] !== undefined);
 }
 
-/** Up to early 1.10. */
+/** Releases up to early 1.10 write no tail. */
 export function hasNoTail({ tail }: Manifest): boolean {
   return tail.historicalRoots === undefined;
 }
 
-/** Up to 1.13, whose sound archives can have stale caches. 1.14 ends its tail at the same field, but lists roots. */
+/** Sound archives of releases up to 1.13 can have stale caches. 1.14 ends its tail at the same field, but lists roots. */
 export function isLegacy(manifest: Manifest): boolean {
   return manifest.tail.incrementalPersistence === undefined && !manifest.tail.historicalRoots?.length;
 }
@@ -22,13 +22,14 @@ export function ordersByWriteVersion({ tail }: Manifest): boolean {
   return tail.incrementalPersistence === undefined;
 }
 
-/** From 4.1, which checks the leader and the Rent sysvar, and zeroes some bank fields. */
+/** Releases from 4.1 write this field. They also check the leader and the Rent sysvar, and zero some bank fields. */
 export function hasBlockIdField({ tail }: Manifest): boolean {
   return tail.blockId !== undefined;
 }
 
 /** Which hashes a manifest commits to. Clusters switched by feature, but feature accounts are no reliable guide. */
 export interface HashScheme {
+  /** The tail holds a lattice hash. In 2.2 and 2.3 that does not mean that the bank hash contains it. */
   lattice: boolean;
   /** A Merkle root over all live accounts. */
   merkle: boolean;
@@ -53,23 +54,43 @@ export function usesAccountHashes({ merkle, incremental, delta }: HashScheme): b
   return merkle || incremental || delta;
 }
 
-export function likelyRelease(manifest: Manifest): string {
-  const { bank, accountsDb, tail } = manifest;
-  if (tail.unknown) return 'newer than Agave 4.4';
-  if (tail.epochRewardStatus) return 'Solana 1.16 to 1.18';
-  switch (lastTailField(manifest)) {
-    case 'blockId':
-      return accountsDb.storages.length === 0 ? 'Agave 4.4 or later, or Firedancer' : 'Agave 4.1 to 4.3';
-    case 'accountsLtHash':
-      return usesAccountHashes(hashSchemeOf(manifest)) ? 'Agave 2.2 or 2.3' : 'Agave 2.2 to 4.0';
-    case 'versionedEpochStakes':
-      return 'Agave 2.1';
-    case 'epochAccountsHash':
-    case 'incrementalPersistence':
-      return accountsDb.writeVersion === 0n ? 'Agave 2.0' : 'Solana 1.15 to 1.18';
-    case undefined:
-      return bank.inflation.storage.value > 0 ? 'Solana 1.1' : 'Solana 1.1 to 1.10';
-    default:
-      return isLegacy(manifest) ? 'Solana 1.10 to 1.13' : 'Solana 1.14';
-  }
+/** The variants of the manifest that its content tells apart, oldest first. */
+export type Dialect =
+  | 'storageMining'
+  | 'noTail'
+  | 'noRoots'
+  | 'historicalRoots'
+  | 'epochAccountsHash'
+  | 'payoutInTail'
+  | 'noWriteVersion'
+  | 'epochStakesInTail'
+  | 'latticeAndMerkle'
+  | 'latticeAlone'
+  | 'blockId'
+  | 'noStorageList'
+  | 'unknownTail';
+
+const byRoots = (manifest: Manifest): Dialect => (isLegacy(manifest) ? 'noRoots' : 'historicalRoots');
+const byWriteVersion = ({ accountsDb }: Manifest): Dialect =>
+  accountsDb.writeVersion === 0n ? 'noWriteVersion' : 'epochAccountsHash';
+
+/** The dialect of a manifest that ends after each field. The compiler demands an entry for a new tail field. */
+const BY_LAST_FIELD: Record<TailField, (manifest: Manifest) => Dialect> = {
+  historicalRoots: byRoots,
+  historicalRootsWithHash: byRoots,
+  lamportsPerSignature: byRoots,
+  incrementalPersistence: byWriteVersion,
+  epochAccountsHash: byWriteVersion,
+  versionedEpochStakes: () => 'epochStakesInTail',
+  accountsLtHash: (manifest) => (usesAccountHashes(hashSchemeOf(manifest)) ? 'latticeAndMerkle' : 'latticeAlone'),
+  blockId: ({ accountsDb }) => (accountsDb.storages.length > 0 ? 'blockId' : 'noStorageList'),
+};
+
+export function dialectOf(manifest: Manifest): Dialect {
+  const { bank, tail } = manifest;
+  if (tail.unknown) return 'unknownTail';
+  if (tail.epochRewardStatus) return 'payoutInTail';
+  const last = lastTailField(manifest);
+  if (last) return BY_LAST_FIELD[last](manifest);
+  return bank.inflation.storage.value > 0 ? 'storageMining' : 'noTail';
 }

@@ -62,6 +62,11 @@ export function hasMisplacedForm({ sha256WithoutOwner, blake3WithoutOwner }: For
   );
 }
 
+/** Whether Solana 1.1 or 1.2 could have made all these hashes. Unlike the manifest's dialect, the accounts hash covers this. */
+export function areFormsOfFirstReleases({ sha256, sha256WithoutOwner, ...later }: FormsSeen): boolean {
+  return Object.keys(later).length === 0 && (!sha256 || followsSchedule({ sha256 }, FORMS_OF_1_2));
+}
+
 /** Whether every hash that was seen is the one that `schedule` would give. */
 export function followsSchedule(seen: FormsSeen, schedule: FormSchedule): boolean {
   return Object.entries(seen).every(

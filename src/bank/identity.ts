@@ -1,4 +1,4 @@
-// The two hashes by which a snapshot is known: the bank hash, and the hash in its file name.
+// A snapshot is known by two hashes: the bank hash, and the snapshot hash in its file name.
 import { u64Bytes } from '../binary/bytes.js';
 import type { Manifest } from '../codecs/manifest.js';
 import type { Bank } from '../codecs/wire/bank.js';
@@ -49,11 +49,17 @@ export function computeBankHash(bank: Bank, { deltaHash, wholeState }: BankHashI
   return forks > 0n ? sha256(hash, u64Bytes(forks)) : hash;
 }
 
+/** Whether the snapshot hash is the SHA-256 of a Merkle root and the EAH, and not the root itself. */
+export function nameHoldsEah(manifest: Manifest): boolean {
+  const { merkle, incremental } = hashSchemeOf(manifest);
+  return (merkle || incremental) && Boolean(manifest.tail.epochAccountsHash) && eahPhase(manifest.bank) !== 'stop';
+}
+
 /** The hash for the file name, from the hashes that the manifest states. */
 export function snapshotHashOf(manifest: Manifest): Uint8Array {
-  const { bank, accountsDb, tail } = manifest;
+  const { accountsDb, tail } = manifest;
   const { merkle, incremental } = hashSchemeOf(manifest);
   if (tail.accountsLtHash && !merkle && !incremental) return latticeChecksum(tail.accountsLtHash);
   const root = tail.incrementalPersistence?.incrementalHash ?? accountsDb.accountsHash;
-  return tail.epochAccountsHash && eahPhase(bank) !== 'stop' ? sha256(root, tail.epochAccountsHash) : root;
+  return tail.epochAccountsHash && nameHoldsEah(manifest) ? sha256(root, tail.epochAccountsHash) : root;
 }

@@ -1,5 +1,5 @@
 import { SLOT_HISTORY_SYSVAR, VOTE_PROGRAM } from '../bank/addresses.js';
-import { hasBlockIdField, isLegacy } from '../bank/dialect.js';
+import { hasBlockIdField } from '../bank/dialect.js';
 import { epochStakesOf } from '../bank/epoch-stakes.js';
 import { currentEpoch, leaderScheduleEpochOf } from '../bank/epochs.js';
 import { CACHED_SLOTS, SlotHistory } from '../bank/sysvars.js';
@@ -11,7 +11,7 @@ import type { StatusCache } from '../codecs/wire/status-cache.js';
 import type { KeyTable } from '../records/key-table.js';
 import type { StakesAudit } from '../snapshot/totals/stakes-audit.js';
 import type { StateTotals } from '../snapshot/totals/totals.js';
-import { fail, pass, passUnless, skip, type Verdict } from './check.js';
+import { fail, notApplicable, pass, passUnless, skip, type Verdict } from './check.js';
 
 export function checkStatusCache({ bank }: Manifest, cache: StatusCache): Verdict {
   if (cache.length > CACHED_SLOTS) return fail(`it has ${cache.length} slots, where ${CACHED_SLOTS} is the most`);
@@ -25,24 +25,32 @@ export function checkStatusCache({ bank }: Manifest, cache: StatusCache): Verdic
   return pass(`${cache.length} rooted slots`);
 }
 
-/** With `mayLag`, the cache may be of an earlier slot than the bank, as up to 1.13 when the root jumped ahead. */
-export function checkSlotHistory({ bank }: Manifest, cache: StatusCache, state: StateTotals, mayLag: boolean): Verdict {
+/**
+ * `mayBeStale` allows what releases up to 1.13 wrote: a cache that ends before the bank's slot because the root jumped
+ * ahead, and a cache with a hole because the node restarted from such an archive.
+ */
+export function checkSlotHistory(
+  { bank }: Manifest,
+  cache: StatusCache,
+  state: StateTotals,
+  mayBeStale: boolean,
+): Verdict {
   const sysvar = state.account(SLOT_HISTORY_SYSVAR);
   const history = sysvar && SlotHistory.read(sysvar.data);
   if (!history) return fail(`the SlotHistory sysvar ${sysvar ? 'does not parse' : 'is missing'}`);
   if (history.newest !== bank.slot)
     return fail(`the SlotHistory sysvar ends at slot ${history.newest}, not ${bank.slot}`);
-  const slots = Array.from(cache, ({ slot }) => slot).filter((slot) => !mayLag || history.reaches(slot));
+  const slots = Array.from(cache, ({ slot }) => slot).filter((slot) => !mayBeStale || history.reaches(slot));
   const stray = slots.find((slot) => !history.has(slot));
   if (stray !== undefined) return fail(`the status cache has slot ${stray}, which had no block`);
-  const newest = mayLag ? slots.reduce((a, b) => (a > b ? a : b), -1n) : bank.slot;
+  const newest = mayBeStale ? slots.reduce((a, b) => (a > b ? a : b), -1n) : bank.slot;
   const missing = history.cachedSlots(newest).find((slot) => !slots.includes(slot));
-  if (missing !== undefined) return fail(`slot ${missing} had a block, but the status cache lacks it`);
-  return pass(
-    newest === bank.slot
-      ? 'it agrees with the status cache'
-      : `it agrees with the status cache, which ends at slot ${newest}`,
-  );
+  if (missing === undefined)
+    return pass(`it agrees with the status cache${newest === bank.slot ? '' : `, which ends at slot ${newest}`}`);
+  const hole = `slot ${missing} had a block, but the status cache lacks it`;
+  if (!mayBeStale) return fail(hole);
+  const note = `${hole}, as after the restart of an old release; migrate --for fills the hole for a release that minds it`;
+  return { ...pass(note), warning: note };
 }
 
 export function checkEpochStakes(manifest: Manifest): Verdict {
@@ -67,7 +75,7 @@ export function checkStakesCache({ bank }: Manifest, audit: StakesAudit, mayBeUn
   const { unbacked, outdated, uncached } = audit;
   const { stakeDelegations, voteAccounts } = bank.stakes;
   const passedOver = unbacked.size > 0 ? `, but for ${describeKeys(unbacked)}, which old releases left behind` : '';
-  return passUnless(
+  const verdict = passUnless(
     [
       outdated.size > 0 && `it differs from the account of ${describeKeys(outdated)}`,
       unbacked.size > 0 && !mayBeUnbacked && `it holds ${describeKeys(unbacked)}, which no such account backs`,
@@ -75,26 +83,40 @@ export function checkStakesCache({ bank }: Manifest, audit: StakesAudit, mayBeUn
     ],
     `${stakeDelegations.length} delegations and ${voteAccounts.length} vote accounts equal their accounts${passedOver}`,
   );
+  if (verdict.status === 'fail' || unbacked.size === 0) return verdict;
+  return {
+    ...verdict,
+    warning: `the stakes cache holds ${describeKeys(unbacked)}, which no account backs; old releases left such entries behind`,
+  };
 }
 
-/** The first vote account in the manifest that Agave 4.3 and later refuse. */
-export function findBadVoteAccount(manifest: Manifest): { pubkey: string; fault: string } | undefined {
+export interface BadVoteAccount {
+  pubkey: string;
+  /** If this is false, the account belongs to the vote program and does not parse. */
+  hasOtherOwner: boolean;
+  /** The fault, in words. */
+  fault: string;
+}
+
+/** Finds the first vote account in the manifest that Agave 4.3 and later refuse. */
+export function findBadVoteAccount(manifest: Manifest): BadVoteAccount | undefined {
   for (const stakes of [manifest.bank.stakes, ...[...epochStakesOf(manifest).values()].map((epoch) => epoch.stakes)]) {
     for (const { key, value } of stakes.voteAccounts) {
-      const { owner, data } = value.account;
-      if (!equal(owner, VOTE_PROGRAM)) return { pubkey: toBase58(key), fault: 'has another owner' };
-      if (!readVoteState(data)) return { pubkey: toBase58(key), fault: 'does not parse' };
+      const hasOtherOwner = !equal(value.account.owner, VOTE_PROGRAM);
+      if (hasOtherOwner || !readVoteState(value.account.data))
+        return { pubkey: toBase58(key), hasOtherOwner, fault: hasOtherOwner ? 'has another owner' : 'does not parse' };
     }
   }
   return undefined;
 }
 
-export function checkVoteAccounts(manifest: Manifest): Verdict {
-  if (isLegacy(manifest)) return skip('old releases cached any account of the vote program');
+/** `isOld` is for releases up to 1.13, which cached any account of the vote program. */
+export function checkVoteAccounts(manifest: Manifest, isOld: boolean): Verdict {
+  if (isOld) return notApplicable('old releases cached any account of the vote program');
   const bad = findBadVoteAccount(manifest);
   if (!bad) return pass('all belong to the vote program and parse');
   const detail = `the cached vote account ${bad.pubkey} ${bad.fault}`;
-  return bad.fault === 'does not parse' && !hasBlockIdField(manifest)
-    ? skip(`${detail}, which releases up to 4.2 allow`)
-    : fail(detail);
+  return bad.hasOtherOwner || hasBlockIdField(manifest)
+    ? fail(detail)
+    : skip(`${detail}, which releases up to 4.2 allow`);
 }

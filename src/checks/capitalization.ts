@@ -1,5 +1,5 @@
 import { SIMPLE_CAPITALIZATION } from '../bank/addresses.js';
-import { capitalizationBy } from '../bank/capitalization.js';
+import { capitalizationBy, type Holdings } from '../bank/capitalization.js';
 import { hasNoTail } from '../bank/dialect.js';
 import { currentEpoch } from '../bank/epochs.js';
 import { isActiveFeature } from '../bank/sysvars.js';
@@ -7,21 +7,44 @@ import type { Manifest } from '../codecs/manifest.js';
 import type { StateTotals } from '../snapshot/totals/totals.js';
 import { fail, pass, skip, type Verdict } from './check.js';
 
-export function checkCapitalization(manifest: Manifest, { tally, account }: StateTotals): Verdict {
+/** Returns how many more lamports the bank states than Solana 1.1 and 1.2 should have counted. */
+function surplusOf({ bank }: Manifest, held: Holdings): bigint {
+  return bank.capitalization - capitalizationBy('withoutNative', held);
+}
+
+/** Whether the surplus may be the storage rewards that Solana 1.1 counted, and paid to no account. */
+export function countsStorageRewards(manifest: Manifest, held: Holdings): boolean {
   const { bank } = manifest;
-  const stated = bank.capitalization;
+  return (
+    hasNoTail(manifest) && surplusOf(manifest, held) > 0n && currentEpoch(bank) > 0n && bank.inflation.storage.value > 0
+  );
+}
+
+/**
+ * `mayMiscount` says that the accounts hash proves these to be the accounts of a Solana 1.1 or 1.2 ledger. Those releases
+ * never compared the field with the accounts, and lost lamports to an overflow when they distributed rent.
+ */
+export function checkCapitalization(
+  manifest: Manifest,
+  { tally, account }: Pick<StateTotals, 'tally' | 'account'>,
+  mayMiscount = false,
+): Verdict {
+  const stated = manifest.bank.capitalization;
   if (stated === tally.lamports) return pass(`${stated} lamports`);
   const held = capitalizationBy(hasNoTail(manifest) ? 'withoutPools' : 'sum', tally);
   if (stated === held) return pass(`${stated} lamports, without the rewards pools`);
   if (hasNoTail(manifest) && !isActiveFeature(account(SIMPLE_CAPITALIZATION))) {
-    const surplus = stated - capitalizationBy('withoutNative', tally);
+    const surplus = surplusOf(manifest, tally);
     if (surplus === 0n || stated === capitalizationBy('withoutSpecial', tally)) {
       return pass(`${stated} lamports, without sysvars and builtins, as up to Solana 1.5`);
     }
-    if (surplus > 0n && currentEpoch(bank) > 0n && bank.inflation.storage.value > 0) {
-      return skip(
-        `it exceeds the accounts by ${surplus} lamports: Solana 1.1 counted storage rewards that it paid to no account`,
-      );
+    const difference =
+      surplus > 0n ? `exceeds the accounts by ${surplus}` : `falls short of the accounts by ${-surplus}`;
+    if (mayMiscount && countsStorageRewards(manifest, tally))
+      return skip(`it ${difference} lamports: Solana 1.1 counted storage rewards that it paid to no account`);
+    if (mayMiscount) {
+      const reason = `${difference} lamports: Solana 1.1 and 1.2 miscounted it, and the accounts hash shows that no account is at fault`;
+      return { ...skip(`it ${reason}`), warning: `the bank's capitalization ${reason}` };
     }
   }
   const difference = held > stated ? `${held - stated} more` : `${stated - held} fewer`;

@@ -1,68 +1,64 @@
 import { hashSchemeOf, usesAccountHashes } from '../bank/dialect.js';
-import { hasMisplacedForm } from '../bank/hash-forms.js';
-import { computeBankHash, eahPhase, inheritedEah, snapshotHashOf } from '../bank/identity.js';
+import { areFormsOfFirstReleases, hasMisplacedForm } from '../bank/hash-forms.js';
+import { eahPhase, inheritedEah, snapshotHashOf } from '../bank/identity.js';
 import { toBase58 } from '../binary/base58.js';
 import { equal, isZero } from '../binary/bytes.js';
 import type { Manifest } from '../codecs/manifest.js';
+import type { Bank } from '../codecs/wire/bank.js';
+import { SnapcodecError } from '../errors.js';
 import { latticeChecksum } from '../hashing/lattice.js';
 import type { Survey } from '../snapshot/dedupe/survey.js';
 import type { Snapshot } from '../snapshot/open/snapshot.js';
 import type { StateTotals, Totals } from '../snapshot/totals/totals.js';
+import { checkBankHash } from './bank-hash.js';
 import { checkCapitalization } from './capitalization.js';
-import type { Check } from './check.js';
-import { compareHashes, fail, named, pass, passUnless, skip, type Verdict } from './check.js';
+import {
+  compareHashes,
+  fail,
+  type NamedCheck,
+  named,
+  notApplicable,
+  pass,
+  passUnless,
+  skip,
+  type Verdict,
+} from './check.js';
+import { type ArchiveCheckName, baseName } from './names.js';
 
 const MANIFEST = 'the manifest';
+const NONE = notApplicable('the manifest has none');
 
-/** The EAH of the bank's epoch. The stop bank's manifest no longer holds it, but that of its base may. */
-export function knownEah(snapshot: Snapshot, part: number): Uint8Array | undefined {
-  const { bank, tail } = snapshot.parts[part].manifest;
-  return tail.epochAccountsHash ?? inheritedEah(snapshot.parts[0].manifest, bank);
+/** A check must never fall back on a stated value, so a hash that the pass should have computed is demanded. */
+function computed(hash: Uint8Array | undefined): Uint8Array {
+  if (hash) return hash;
+  throw new SnapcodecError('INTERNAL', 'a hash that the manifest states was not computed');
 }
 
-/** The hash for the file name, from the accounts and not from the manifest. */
+/** Returns the hash for the file name, made from the accounts and not from the manifest. */
 export function recomputedSnapshotHash(manifest: Manifest, state: StateTotals, totals: Totals): Uint8Array {
   const { accountsDb, tail } = manifest;
-  const accountsHash = (hashSchemeOf(manifest).merkle && state.accountsHash) || accountsDb.accountsHash;
+  const accountsHash = hashSchemeOf(manifest).merkle ? computed(state.accountsHash) : accountsDb.accountsHash;
   const persisted = tail.incrementalPersistence;
   return snapshotHashOf({
     ...manifest,
     accountsDb: { ...accountsDb, accountsHash },
     tail: {
       ...tail,
-      accountsLtHash: tail.accountsLtHash && state.lattice,
-      incrementalPersistence: persisted && {
-        ...persisted,
-        incrementalHash: totals.incrementalHash ?? persisted.incrementalHash,
-      },
+      accountsLtHash: tail.accountsLtHash && computed(state.lattice),
+      incrementalPersistence: persisted && { ...persisted, incrementalHash: computed(totals.incrementalHash) },
     },
   });
 }
 
-function checkBankHash(manifest: Manifest, state: StateTotals, eah: Uint8Array | undefined): Verdict {
-  const { bank, tail } = manifest;
-  const { lattice, delta } = hashSchemeOf(manifest);
-  const deltaHash = delta ? state.deltaHash : undefined;
-  const mayHoldEah = delta && tail.epochAccountsHash !== undefined && eahPhase(bank) === 'stop';
-  // Features decide what goes in, and their accounts are no reliable guide, so each form that could apply is tried.
-  const forms: (Uint8Array | undefined)[] = [];
-  if (lattice) forms.push(state.lattice);
-  if (mayHoldEah && eah) forms.push(eah);
-  if (delta) forms.push(undefined);
-  const hashes = forms.map((wholeState) => computeBankHash(bank, { deltaHash, wholeState }));
-  const match = hashes.find((hash) => equal(hash, bank.hash));
-  if (!match && mayHoldEah && !eah && !lattice) {
-    return skip(
-      "this slot's bank hash takes in the epoch accounts hash, which only an earlier archive of the epoch holds",
-    );
-  }
-  return compareHashes(MANIFEST, bank.hash, match ?? hashes[0]);
+/** `--warp-slot` makes a bank far ahead of its parent, and takes the parent's accounts hash for the EAH. */
+function mayBeWarped({ slot, parentSlot }: Bank): boolean {
+  return slot > parentSlot + 1n;
 }
 
-function checkEah(snapshot: Snapshot, part: number, state: StateTotals): Verdict {
+function compareEah(snapshot: Snapshot, part: number, state: StateTotals): Verdict {
   const { bank, tail } = snapshot.parts[part].manifest;
   const stated = tail.epochAccountsHash;
-  if (!stated) return skip('the manifest has none');
+  if (!stated) return NONE;
   if (eahPhase(bank) === 'start' && state.accountsHash) return compareHashes(MANIFEST, stated, state.accountsHash);
   const inherited = part > 0 && inheritedEah(snapshot.parts[0].manifest, bank);
   if (!inherited) return skip('it is of an earlier slot and cannot be recomputed');
@@ -70,17 +66,34 @@ function checkEah(snapshot: Snapshot, part: number, state: StateTotals): Verdict
   return passUnless([differs && 'the two archives state different hashes for one epoch'], 'the same in both archives');
 }
 
+function checkEah(snapshot: Snapshot, part: number, state: StateTotals): Verdict {
+  const { bank } = snapshot.parts[part].manifest;
+  const verdict = compareEah(snapshot, part, state);
+  if (verdict.status !== 'fail' || !mayBeWarped(bank)) return verdict;
+  return skip(
+    `slot ${bank.slot} does not directly follow its parent ${bank.parentSlot}, and --warp-slot then uses the parent's accounts hash, which cannot be recomputed`,
+  );
+}
+
+/** Returns how the full archive differs from the one that the incremental's manifest describes, if it does. */
+export function baseFault({ manifest, parts }: Snapshot): string | undefined {
+  const stated = manifest.tail.incrementalPersistence;
+  const { bank, accountsDb } = parts[0].manifest;
+  if (!stated) return undefined;
+  if (stated.fullSlot !== bank.slot) return `it builds on slot ${stated.fullSlot}, not ${bank.slot}`;
+  if (!equal(stated.fullHash, accountsDb.accountsHash))
+    return `it builds on a full archive whose accounts hash is ${toBase58(stated.fullHash)}, not on this one`;
+  if (stated.fullCapitalization !== bank.capitalization) return 'it states another capitalization for the full archive';
+  return undefined;
+}
+
 function checkIncrementalHash(snapshot: Snapshot, totals: Totals): Verdict {
   const stated = snapshot.manifest.tail.incrementalPersistence;
-  if (!stated || !totals.incrementalHash) return skip('the manifest has none');
-  const base = snapshot.parts[0].manifest;
-  const hash = compareHashes(MANIFEST, stated.incrementalHash, totals.incrementalHash);
+  if (!stated) return NONE;
+  const hash = compareHashes(MANIFEST, stated.incrementalHash, computed(totals.incrementalHash));
   return passUnless(
     [
-      stated.fullSlot !== base.bank.slot && `it builds on slot ${stated.fullSlot}, not ${base.bank.slot}`,
-      !equal(stated.fullHash, base.accountsDb.accountsHash) &&
-        `it builds on a full archive whose accounts hash is ${toBase58(stated.fullHash)}, not on this one`,
-      stated.fullCapitalization !== base.bank.capitalization && 'it states another capitalization for the full archive',
+      baseFault(snapshot),
       hash.status === 'fail' && hash.detail,
       stated.incrementalCapitalization !== totals.incrementalLamports &&
         `it states ${stated.incrementalCapitalization} lamports, but its accounts hold ${totals.incrementalLamports}`,
@@ -100,7 +113,7 @@ function checkName(snapshot: Snapshot, part: number, totals: Totals): Verdict {
 
 function checkStoredHashes({ snapshot, inventory }: Survey, { storedHashes }: Totals): Verdict {
   if (!snapshot.parts.some(({ manifest }) => usesAccountHashes(hashSchemeOf(manifest)))) {
-    return skip('the lattice hash makes no use of them');
+    return notApplicable('the lattice hash makes no use of them');
   }
   const { wrong, firstWrong, forms } = storedHashes;
   if (hasMisplacedForm(forms))
@@ -111,38 +124,37 @@ function checkStoredHashes({ snapshot, inventory }: Survey, { storedHashes }: To
   return fail(`account ${firstWrong.pubkey} (${place}) does not match its stored hash${others}`);
 }
 
-function checksOfPart(snapshot: Snapshot, part: number, totals: Totals): Check[] {
+function checksOfPart(snapshot: Snapshot, part: number, totals: Totals): Record<ArchiveCheckName, Verdict> {
   const { manifest } = snapshot.parts[part];
   const { accountsDb, tail } = manifest;
   const state = totals.states[part];
-  const none = skip('the manifest has none');
-  const { merkle } = hashSchemeOf(manifest);
-  return named({
-    'lattice-hash':
-      tail.accountsLtHash && state.lattice
-        ? compareHashes(MANIFEST, latticeChecksum(tail.accountsLtHash), latticeChecksum(state.lattice))
-        : none,
-    'accounts-hash':
-      merkle && state.accountsHash ? compareHashes(MANIFEST, accountsDb.accountsHash, state.accountsHash) : none,
-    'delta-hash':
-      !isZero(accountsDb.accountsDeltaHash) && state.deltaHash
-        ? compareHashes(MANIFEST, accountsDb.accountsDeltaHash, state.deltaHash)
-        : none,
+  const accountsHash = hashSchemeOf(manifest).merkle
+    ? compareHashes(MANIFEST, accountsDb.accountsHash, computed(state.accountsHash))
+    : NONE;
+  const mayMiscount = accountsHash.status === 'pass' && areFormsOfFirstReleases(totals.storedHashes.forms);
+  return {
+    'lattice-hash': tail.accountsLtHash
+      ? compareHashes(MANIFEST, latticeChecksum(tail.accountsLtHash), latticeChecksum(computed(state.lattice)))
+      : NONE,
+    'accounts-hash': accountsHash,
+    'delta-hash': isZero(accountsDb.accountsDeltaHash)
+      ? NONE
+      : compareHashes(MANIFEST, accountsDb.accountsDeltaHash, computed(state.deltaHash)),
     'epoch-accounts-hash': checkEah(snapshot, part, state),
-    capitalization: checkCapitalization(manifest, state),
-    'bank-hash': checkBankHash(manifest, state, knownEah(snapshot, part)),
+    capitalization: checkCapitalization(manifest, state, mayMiscount),
+    'bank-hash': checkBankHash(snapshot, part, state),
     name: checkName(snapshot, part, totals),
-  });
+  };
 }
 
-/** Every hash and sum that the manifests state, against the accounts. A pair's full archive is also checked on its own. */
-export function hashChecks(survey: Survey, totals: Totals): Check[] {
+/** Compares every hash and sum that the manifests state with the accounts. A pair's full archive is also checked on its own. */
+export function hashChecks(survey: Survey, totals: Totals): NamedCheck[] {
   const { snapshot } = survey;
-  const base = snapshot.isPair ? checksOfPart(snapshot, 0, totals) : [];
+  const base = snapshot.isPair ? named(checksOfPart(snapshot, 0, totals)) : [];
   return [
     ...named({ 'stored-hashes': checkStoredHashes(survey, totals) }),
-    ...base.map((check) => ({ ...check, name: `base-${check.name}` })),
-    ...named(snapshot.isPair ? { 'incremental-hash': checkIncrementalHash(snapshot, totals) } : {}),
-    ...checksOfPart(snapshot, snapshot.parts.length - 1, totals),
+    ...base.map((check) => ({ ...check, name: baseName(check.name as ArchiveCheckName) })),
+    ...named({ 'incremental-hash': snapshot.isPair ? checkIncrementalHash(snapshot, totals) : undefined }),
+    ...named(checksOfPart(snapshot, snapshot.parts.length - 1, totals)),
   ];
 }

@@ -7,6 +7,7 @@ import {
   ordersByWriteVersion,
   usesAccountHashes,
 } from '../bank/dialect.js';
+import { LATTICE_HASH_FEATURE } from '../bank/features.js';
 import { always, FORMS_OF_1_1, FORMS_OF_1_2, FORMS_OF_1_4, type FormSchedule } from '../bank/hash-forms.js';
 import type { Manifest } from '../codecs/manifest.js';
 import type { StatusCache } from '../codecs/wire/status-cache.js';
@@ -16,8 +17,10 @@ import { type Survey, survey } from '../snapshot/dedupe/survey.js';
 import type { Snapshot } from '../snapshot/open/snapshot.js';
 import { scan } from '../snapshot/scan/scan.js';
 import { type TotalsRequest, totalsTask } from '../snapshot/totals/batch-totals.js';
-import { type StateTotals, type Totals, TotalsAccumulator } from '../snapshot/totals/totals.js';
+import { type Totals, TotalsAccumulator } from '../snapshot/totals/totals.js';
+import type { MismatchOptions } from './allow-mismatch.js';
 import { checkBankFields, checkLeader, checkRentSysvar } from './bank-checks.js';
+import { bankHashFormOf } from './bank-hash.js';
 import {
   checkEpochStakes,
   checkSlotHistory,
@@ -25,26 +28,27 @@ import {
   checkStatusCache,
   checkVoteAccounts,
 } from './cache-checks.js';
-import type { Check } from './check.js';
-import { failures, named, passUnless, skip, type Verdict } from './check.js';
+import { hashMismatches, likelyCause } from './causes.js';
+import {
+  type Check,
+  failures,
+  hasFailed,
+  type NamedCheck,
+  named,
+  notApplicable,
+  passUnless,
+  type Verdict,
+} from './check.js';
+import type { CheckedSnapshot } from './checked-snapshot.js';
 import { hashChecks } from './hash-checks.js';
+import { withBaseNames } from './names.js';
 
-/** A snapshot that has been read twice: once to find the winning records, once to hash them. */
-export interface CheckedSnapshot {
-  snapshot: Snapshot;
-  survey: Survey;
-  /** The plan that fits the snapshot, and what it gave. */
-  request: TotalsRequest;
-  totals: Totals;
-  /** The last of `digest.states`. */
-  state: StateTotals;
-  checks: Check[];
-}
+export type { CheckedSnapshot };
 
 /** The accounts that the checks read. */
-export const CHECKED_ACCOUNTS = [SLOT_HISTORY_SYSVAR, RENT_SYSVAR, SIMPLE_CAPITALIZATION];
+export const CHECKED_ACCOUNTS = [SLOT_HISTORY_SYSVAR, RENT_SYSVAR, SIMPLE_CAPITALIZATION, LATTICE_HASH_FEATURE];
 
-/** What a stored hash of zero may stand for, the likeliest first. */
+/** Returns the forms that a stored hash of zero may stand for, the likeliest first. */
 function formsOfMissingHashes(manifest: Manifest): FormSchedule[] {
   if (hasNoTail(manifest))
     return [always('blake3'), ...Object.values(FORMS_OF_1_4), FORMS_OF_1_2, FORMS_OF_1_1, always('sha256')];
@@ -70,7 +74,6 @@ function firstRequest({ parts, manifest }: Snapshot, { watch = [], partition }: 
   return {
     lattice: schemes.some(({ lattice }) => lattice) ? { withRentEpoch: false } : undefined,
     leaves: schemes.some(usesAccountHashes) ? leaves : undefined,
-    auditStakes: true,
     watched: KeyTable.of([...CHECKED_ACCOUNTS, ...watch]).share(),
     partition,
   };
@@ -78,11 +81,11 @@ function firstRequest({ parts, manifest }: Snapshot, { watch = [], partition }: 
 
 /** Nothing in an archive says which of some rare hash forms it uses. They cost a pass each, so only a failure tries them. */
 function otherRequests({ snapshot, request, totals, checks }: CheckedSnapshot): TotalsRequest[] {
-  const failed = (pattern: RegExp) => failures(checks).some(({ name }) => pattern.test(name));
   const { leaves } = request;
   if (!leaves || totals.storedHashes.wrong > 0) return [];
-  if (failed(/lattice-hash/)) return [{ ...request, lattice: { withRentEpoch: true } }];
-  if (!failed(/(accounts|incremental)-hash/) || totals.storedHashes.missing === 0) return [];
+  if (hasFailed(checks, ...withBaseNames('lattice-hash'))) return [{ ...request, lattice: { withRentEpoch: true } }];
+  const merkleFailed = hasFailed(checks, ...withBaseNames('accounts-hash'), 'incremental-hash');
+  if (!merkleFailed || totals.storedHashes.missing === 0) return [];
   const others = formsOfMissingHashes(snapshot.manifest).slice(1);
   return others.map((missingForms) => ({ ...request, leaves: { ...leaves, missingForms } }));
 }
@@ -98,18 +101,20 @@ function checkStorages({ inventory }: Survey): Verdict {
   );
 }
 
-/** The checks of the bank and its caches, which no hash covers. */
-export function bankChecks(manifest: Manifest, statusCache: StatusCache, totals: Totals): Check[] {
+/** Checks the bank and its caches, which no hash covers. */
+export function bankChecks(manifest: Manifest, statusCache: StatusCache, totals: Totals): NamedCheck[] {
   const state = totals.states[totals.states.length - 1];
-  const legacy = isLegacy(manifest);
-  const from41 = (check: () => Verdict) => (hasBlockIdField(manifest) ? check() : skip('demanded only from Agave 4.1'));
+  // Cutting off the tail makes any manifest look old, but cannot change the form of the accounts' hashes.
+  const legacy = isLegacy(manifest) && !totals.storedHashes.forms.blake3WithoutSlot;
+  const from41 = (check: () => Verdict) =>
+    hasBlockIdField(manifest) ? check() : notApplicable('demanded only from Agave 4.1');
   return named({
     'bank-fields': checkBankFields(manifest),
     'status-cache': checkStatusCache(manifest, statusCache),
     'slot-history': checkSlotHistory(manifest, statusCache, state, legacy),
     'epoch-stakes': checkEpochStakes(manifest),
-    'stakes-cache': totals.stakes ? checkStakesCache(manifest, totals.stakes, legacy) : skip('not asked for'),
-    'vote-accounts': checkVoteAccounts(manifest),
+    'stakes-cache': checkStakesCache(manifest, totals.stakes, legacy),
+    'vote-accounts': checkVoteAccounts(manifest, legacy),
     'rent-sysvar': from41(() => checkRentSysvar(state)),
     leader: from41(() => checkLeader(manifest)),
   });
@@ -131,7 +136,8 @@ async function gather(surveyed: Survey, request: TotalsRequest): Promise<Checked
     ...hashChecks(surveyed, totals),
     ...bankChecks(manifest, snapshot.newest.statusCache, totals),
   ];
-  return { snapshot, survey: surveyed, request, totals, state, checks };
+  const bankHashForm = bankHashFormOf(snapshot, parts.length - 1, state);
+  return { snapshot, survey: surveyed, request, totals, state, bankHashForm, checks, mismatches: [] };
 }
 
 /** Runs every check that needs nothing but the snapshot. */
@@ -144,25 +150,26 @@ export async function runChecks(snapshot: Snapshot, extras: Extras = {}): Promis
   return first;
 }
 
-/** The error for the checks that failed, if any did. */
-export function verificationError({ newest, isPair, manifest }: Snapshot, checks: Check[]): SnapcodecError | undefined {
+/** Returns the error for the failures among `checks`, if there are any. */
+export function verificationError(checked: CheckedSnapshot, checks: readonly Check[]): SnapcodecError | undefined {
   const [first, ...others] = failures(checks);
   if (!first) return undefined;
   const also = others.length > 0 ? `; also failed: ${others.map(({ name }) => name).join(', ')}` : '';
-  const lacksAccounts = failures(checks).some(
-    ({ name, detail }) => name === 'capitalization' && detail.endsWith('fewer'),
-  );
-  const mayBeIncremental = lacksAccounts && !isPair && !newest.archive.name && !manifest.tail.incrementalPersistence;
-  const hint = mayBeIncremental ? '. If this is a renamed incremental archive, give its full archive with it' : '';
-  return new SnapcodecError('VERIFICATION_FAILED', `check ${first.name} failed: ${first.detail}${also}${hint}`, {
-    file: newest.archive.label,
-  });
+  const cause = likelyCause(checked);
+  const reason = `check ${first.name} failed: ${first.detail}${also}${cause ? `. ${cause}` : ''}`;
+  return new SnapcodecError('VERIFICATION_FAILED', reason, { file: checked.snapshot.newest.archive.label });
 }
 
-/** `examine`, for an operation that must not go on with a damaged snapshot. */
-export async function requireIntact(snapshot: Snapshot, extras: Extras = {}): Promise<CheckedSnapshot> {
+/** Runs the checks for an operation that must not go on with a damaged snapshot, and throws if one fails. */
+export async function requireIntact(
+  snapshot: Snapshot,
+  extras: Extras = {},
+  { allowMismatch }: MismatchOptions = {},
+): Promise<CheckedSnapshot> {
   const checked = await runChecks(snapshot, extras);
-  const error = verificationError(snapshot, checked.checks);
+  const mismatches = allowMismatch ? hashMismatches(checked) : [];
+  const unexcused = checked.checks.filter((check) => !mismatches.includes(check));
+  const error = verificationError(checked, unexcused);
   if (error) throw error;
-  return checked;
+  return { ...checked, mismatches };
 }

@@ -2,7 +2,6 @@ import { fail, failures, pass, type Verdict } from '../checks/check.js';
 import type { CheckedSnapshot } from '../checks/run-checks.js';
 import type { Genesis } from '../codecs/wire/genesis.js';
 import type { Release } from '../releases/release.js';
-import { shellWord } from '../runtime/text.js';
 import { MigrationPlan, type Obstacle } from './migration-plan.js';
 import { mustFork } from './plan-records.js';
 import { releaseSteps } from './release-steps.js';
@@ -27,20 +26,21 @@ export interface Loadability {
   remedy?: string;
 }
 
-function remedyFor(plan: MigrationPlan, { id }: Release): string {
-  const inputs = plan.source.snapshot.parts.map(({ archive }) => shellWord(archive.label));
+function remedyFor(plan: MigrationPlan, { id }: Release, inputArguments: string[]): string {
   const rehash = plan.accounts.changesState || mustFork(plan, targetHashesOf(plan)) ? ' --rehash' : '';
-  return `snapcodec migrate ${inputs.join(' ')} --for ${id}${rehash} --out migrated`;
+  return `snapcodec migrate ${inputArguments.join(' ')} --for ${id}${rehash} --out migrated`;
 }
 
 /**
  * Finds out whether a release would load a snapshot, by running the steps of `migrate` and discarding their result.
- * The snapshot must have been checked with what `extrasFor` asks for this release.
+ * The snapshot must have been checked with what `extrasFor` asks for this release. `inputArguments` are the shell words
+ * with which the suggested command names the snapshot.
  */
 export function checkCompatibility(
   checked: CheckedSnapshot,
   release: Release,
   genesis: Genesis | undefined,
+  inputArguments: string[],
 ): { verdict: Verdict; loadability: Loadability; warnings: string[] } {
   const { id, provedOn } = release;
   const plan = new MigrationPlan(checked, release, genesis);
@@ -56,7 +56,7 @@ export function checkCompatibility(
       loads,
       proved: provedOn !== undefined,
       obstacles: obstacles.map(({ name, detail }) => ({ name, detail })),
-      ...(canBeFixed && { remedy: remedyFor(plan, release) }),
+      ...(canBeFixed && { remedy: remedyFor(plan, release, inputArguments) }),
     },
     warnings: plan.warnings,
   };

@@ -2,17 +2,22 @@ import type { PackOptions } from '../archive/write.js';
 import { snapshotHashOf } from '../bank/identity.js';
 import { toBase58 } from '../binary/base58.js';
 import { equal } from '../binary/bytes.js';
+import { describeMismatches } from '../checks/allow-mismatch.js';
+import { warningsIn } from '../checks/check.js';
+import { mismatchWarnings, tailWarnings } from '../checks/coverage.js';
+import { bankChecks } from '../checks/run-checks.js';
 import type { SnapshotCodec } from '../codecs/codec.js';
 import type { Manifest } from '../codecs/manifest.js';
 import { SnapcodecError } from '../errors.js';
 import type { Tally } from '../snapshot/totals/tally.js';
 import type { Totals } from '../snapshot/totals/totals.js';
+import { describeOccurrences, structureWarnings } from '../snapshot/warnings.js';
 import type { MigrationPlan } from './migration-plan.js';
 import { recordsOf, regroups, type StorageOptions } from './plan-records.js';
-import { recomputeHashes } from './recompute-hashes.js';
+import { recomputeHashes, recountCapitalization } from './recompute-hashes.js';
 import type { Grade } from './report.js';
 import { LARGEST_LOADABLE_STORAGE } from './steps/container.js';
-import { type TargetHashes, targetHashesOf } from './target-hashes.js';
+import { altersState, type TargetHashes, targetHashesOf } from './target-hashes.js';
 import type { PlannedArchive } from './write/archive.js';
 import { StorageLayout } from './write/layout.js';
 import { EVERY_RECORD, kindsIn } from './write/record-filter.js';
@@ -30,6 +35,8 @@ export interface MigratedArchive {
   plan: MigrationPlan;
   archive: PlannedArchive;
   tally: Tally;
+  /** The warnings that hold for the new archive, and not merely for its source. */
+  warnings: string[];
 }
 
 /** Only the newest form of account hash can be recomputed by a loader, and does not depend on a record's slot. */
@@ -71,6 +78,9 @@ function noteStorages(plan: MigrationPlan, { layout, baseSlot = -1n, records }: 
   if (dropped > 0)
     note('lost', `${dropped} bytes of superseded records and tombstones, which are no part of the state`);
   if (layout.files !== before) note('altered', `${before} storages became ${layout.files}`);
+  const { shortStorage, absentStorage } = survey.inventory.quirks;
+  if (shortStorage) note('altered', `corrected the listed length of ${describeOccurrences(shortStorage)}`);
+  if (absentStorage) note('altered', `took the absent ${describeOccurrences(absentStorage)} off the list of storages`);
   const { storedHashes, keepsHashesOf } = records.recordFilter;
   const which = keepsHashesOf === undefined ? '' : ' outside the snapshot slot';
   if (storedHashes)
@@ -99,6 +109,27 @@ function noteEncoding(plan: MigrationPlan, { codec, writerOptions }: PlannedArch
   }
 }
 
+function warningsAbout(plan: MigrationPlan, storageOptions: StorageOptions, totals: Totals): string[] {
+  const { source, manifest, statusCache } = plan;
+  // The list of storages and the tar are always written afresh. Only storages that are copied keep their quirks.
+  const copied = {
+    inventory: { quirks: { sharedSlot: source.survey.inventory.quirks.sharedSlot } },
+    ties: storageOptions.keepsWriteVersions ? source.survey.ties : 0,
+  };
+  // The audit of the stakes cache may be the source's, which says nothing of a cache that a step has rebuilt.
+  const keepsStakes = plan.bank.stakes === source.snapshot.manifest.bank.stakes;
+  const cacheChecks = bankChecks(manifest, statusCache, totals).filter(
+    ({ name }) => keepsStakes || name !== 'stakes-cache',
+  );
+  return [
+    ...mismatchWarnings(source),
+    ...(regroups(plan, storageOptions) ? [] : structureWarnings(copied, plan)),
+    ...warningsIn(cacheChecks),
+    ...tailWarnings(manifest),
+    ...plan.warnings,
+  ];
+}
+
 function refuseObstacles(plan: MigrationPlan, codec: SnapshotCodec): void {
   const final = plan.obstacles.filter((obstacle) => obstacle.final).map(({ detail }) => detail);
   if (final.length > 0)
@@ -123,6 +154,7 @@ export async function planArchive(
   const { manifest, source, release } = plan;
   const baseSlot = base?.bank.slot;
   const storageOptions = { compact, keepsWriteVersions: codec.accountFile.keepsWriteVersions, baseSlot };
+  recountCapitalization(plan);
   const target = targetHashesOf(plan);
   const records = recordsOf(plan, target, storageOptions);
   const totals = await recomputeHashes(plan, target, records, base);
@@ -157,15 +189,17 @@ export async function planArchive(
   const [before, after] = [snapshotHashOf(source.snapshot.manifest), snapshotHashOf(manifest)];
   if (!equal(before, after))
     plan.note('altered', `the hash in the file name, from ${toBase58(before)} to ${toBase58(after)}`, 'hashes');
-  return { plan, archive, tally: totals.states[totals.states.length - 1].tally };
+  const warnings = warningsAbout(plan, storageOptions, totals);
+  return { plan, archive, tally: totals.states[totals.states.length - 1].tally, warnings };
 }
 
-export function gradeOf({ bank, source, accounts }: MigrationPlan): Grade {
-  if (equal(bank.hash, source.snapshot.manifest.bank.hash)) return accounts.changesState ? 'B' : 'A';
-  return accounts.changesState ? 'D' : 'C';
+export function gradeOf(plan: MigrationPlan): Grade {
+  const { bank, source } = plan;
+  if (equal(bank.hash, source.snapshot.manifest.bank.hash)) return altersState(plan) ? 'B' : 'A';
+  return altersState(plan) ? 'D' : 'C';
 }
 
-/** The part of a report that says what the new snapshot is. */
+/** Returns the part of a report that says what the new snapshot is. */
 export function describeMigrated({ plan, tally }: MigratedArchive) {
   return {
     slot: `${plan.bank.slot}`,
@@ -174,5 +208,6 @@ export function describeMigrated({ plan, tally }: MigratedArchive) {
     capitalization: `${plan.bank.capitalization}`,
     liveAccounts: tally.accounts,
     liveDataBytes: tally.dataBytes,
+    ...describeMismatches(plan.source),
   };
 }

@@ -1,11 +1,12 @@
-// From a plan to the records of the new snapshot.
+// This file works out the records of the new snapshot from a plan.
 import { eahPhase } from '../bank/identity.js';
 import { isInRanges, rentPartition } from '../bank/rent-partition.js';
 import { viewOf } from '../binary/bytes.js';
-import { knownEah } from '../checks/hash-checks.js';
+import { knownEah } from '../checks/bank-hash.js';
 import { type Account, tombstone } from '../records/layout.js';
+import { firstSlotWithTombstones } from '../snapshot/tombstones.js';
 import type { MigrationPlan } from './migration-plan.js';
-import { formConflict, storedHashesServe, type TargetHashes } from './target-hashes.js';
+import { altersState, formConflict, storedHashesServe, type TargetHashes } from './target-hashes.js';
 import { EVERY_RECORD, LIVE_ACCOUNTS, ONE_PER_SLOT, type RecordFilter } from './write/record-filter.js';
 import type { Addition, Records } from './write/records.js';
 
@@ -37,7 +38,7 @@ function additionsOf(plan: MigrationPlan, target: TargetHashes, baseSlot?: bigin
 /** Whether the bank hash is bound to change. Only hashing the new records can show that it does not. */
 export function mustFork(plan: MigrationPlan, target: TargetHashes, baseSlot?: bigint): boolean {
   const { source, accounts, bank } = plan;
-  if (accounts.subset || formConflict(source, target) || (target.lattice && accounts.changesState)) return true;
+  if (accounts.subset || formConflict(source, target) || (target.latticeInBankHash && altersState(plan))) return true;
   if (target.eah && eahPhase(bank) === 'stop' && !knownEah(source.snapshot, source.snapshot.parts.length - 1))
     return true;
   return (
@@ -47,7 +48,7 @@ export function mustFork(plan: MigrationPlan, target: TargetHashes, baseSlot?: b
   );
 }
 
-/** Zero where the loader computes the hash for itself: random bytes do not compress. */
+/** A hash is left zero where the loader computes it for itself, because random bytes do not compress. */
 function freshHashes({ merkle, delta, forms, trustsStoredHashes }: TargetHashes): RecordFilter['storedHashes'] {
   return !(merkle || delta) || (trustsStoredHashes && forms[0].form === 'blake3WithoutSlot') ? 'zero' : forms;
 }
@@ -58,7 +59,7 @@ function storedHashesOf(
   baseSlot?: bigint,
 ): Pick<RecordFilter, 'storedHashes' | 'keepsHashesOf'> {
   const { source, release, bank } = plan;
-  if (!release) return {};
+  if (!release) return source.totals.storedHashes.wrong > 0 ? { storedHashes: freshHashes(target) } : {};
   if (!target.merkle && !target.delta) return source.request.leaves ? { storedHashes: 'zero' } : {};
   // A loader that trusts stored hashes would take these older forms too, but could never check them.
   const { blake3, blake3WithoutSlot, ...obsolete } = source.totals.storedHashes.forms;
@@ -68,7 +69,7 @@ function storedHashesOf(
   return { storedHashes: freshHashes(target), keepsHashesOf: keepsSlot ? bank.slot : undefined };
 }
 
-/** Whether the storages are written anew, one for each slot and of winners only, and not copied. */
+/** Whether the storages are rebuilt, one for each slot and without superseded records, and not copied. */
 export function regroups({ release, accounts }: MigrationPlan, { compact }: StorageOptions): boolean {
   return compact || release !== undefined || accounts.changesState;
 }
@@ -80,9 +81,9 @@ export function recordsOf(plan: MigrationPlan, target: TargetHashes, storageOpti
   const copiedKinds = storageOptions.keepsWriteVersions ? EVERY_RECORD : ONE_PER_SLOT;
   const recordFilter: RecordFilter = {
     kinds: regroups(plan, storageOptions) ? LIVE_ACCOUNTS : copiedKinds,
-    tombstonesFrom: baseSlot !== undefined ? baseSlot + 1n : target.delta ? bank.slot : undefined,
+    tombstonesFrom: firstSlotWithTombstones(bank.slot, { hasDeltaHash: target.delta, baseSlot }),
     hidesFrom: baseSlot === undefined ? undefined : baseSlot + 1n,
-    subset: accounts.subset && { owners: accounts.subset.owners.share(), pubkeys: accounts.subset.pubkeys.share() },
+    subset: accounts.subset?.share(),
     dropped: touched.size > 0 ? touched.share() : undefined,
     dropsPools: accounts.dropsPools,
     ...storedHashesOf(plan, target, baseSlot),

@@ -1,24 +1,30 @@
-// Writes the hashes of the new records into the plan's manifest.
+// This file writes the hashes of the new records into the plan's manifest.
+
+import { SIMPLE_CAPITALIZATION } from '../bank/addresses.js';
 import { capitalizationBy } from '../bank/capitalization.js';
+import { hasNoTail } from '../bank/dialect.js';
+import { areFormsOfFirstReleases } from '../bank/hash-forms.js';
 import { computeBankHash, eahPhase, inheritedEah } from '../bank/identity.js';
+import { isActiveFeature } from '../bank/sysvars.js';
 import { toBase58 } from '../binary/base58.js';
 import { equal, isZero, U64_MAX } from '../binary/bytes.js';
+import { knownEah } from '../checks/bank-hash.js';
+import { checkCapitalization, countsStorageRewards } from '../checks/capitalization.js';
 import { failures } from '../checks/check.js';
-import { knownEah } from '../checks/hash-checks.js';
 import { bankChecks, CHECKED_ACCOUNTS } from '../checks/run-checks.js';
 import type { Manifest } from '../codecs/manifest.js';
 import { SnapcodecError } from '../errors.js';
 import { KeyTable } from '../records/key-table.js';
 import type { StateTotals, Totals } from '../snapshot/totals/totals.js';
 import type { MigrationPlan } from './migration-plan.js';
-import type { TargetHashes } from './target-hashes.js';
+import { altersState, type TargetHashes } from './target-hashes.js';
 import { filtersAccounts } from './write/record-filter.js';
 import { measure, type Records } from './write/records.js';
 
 const STEP = 'hashes';
 const NO_HASH = new Uint8Array(32);
 
-/** The source's digest if it holds for the new records too, or else that of another pass. */
+/** Returns the source's totals if they hold for the new records too, and otherwise those of another pass. */
 async function totalsOf({ source, bank }: MigrationPlan, target: TargetHashes, records: Records): Promise<Totals> {
   const { recordFilter, additions } = records;
   const usesLeaves = target.merkle || target.delta;
@@ -30,10 +36,22 @@ async function totalsOf({ source, bank }: MigrationPlan, target: TargetHashes, r
   const request = {
     lattice: target.lattice,
     leaves: usesLeaves ? { slots, everySlot: target.merkle, missingForms: target.forms } : undefined,
-    auditStakes: true,
     watched: KeyTable.of(CHECKED_ACCOUNTS).share(),
   };
   return measure(records, request, bank.stakes);
+}
+
+/** Replaces a capitalization that the checks let through although it follows no rule, so that the new snapshot's does. */
+export function recountCapitalization(plan: MigrationPlan): void {
+  const { bank, source } = plan;
+  const { manifest } = source.snapshot;
+  const { tally } = source.state;
+  if (checkCapitalization(manifest, source.state).status === 'pass' || countsStorageRewards(manifest, tally)) return;
+  const countsSpecial = !hasNoTail(manifest) || isActiveFeature(source.state.account(SIMPLE_CAPITALIZATION));
+  const oldRule = areFormsOfFirstReleases(source.totals.storedHashes.forms) ? 'withoutNative' : 'withoutSpecial';
+  const total = capitalizationBy(countsSpecial ? 'sum' : oldRule, tally);
+  plan.note('altered', `the capitalization, from ${bank.capitalization} to the ${total} that the accounts hold`, STEP);
+  bank.capitalization = total;
 }
 
 function recomputeCapitalization(plan: MigrationPlan, { capitalization }: TargetHashes, { tally }: StateTotals): void {
@@ -81,7 +99,7 @@ function recomputeEah(
   state: StateTotals,
   base: Manifest | undefined,
 ): boolean {
-  const { source, bank, manifest, release, accounts } = plan;
+  const { source, bank, manifest, release } = plan;
   const phase = eahPhase(bank);
   if (manifest.tail.epochAccountsHash === undefined) return true;
   if (!target.eah || phase === 'outside') {
@@ -89,9 +107,11 @@ function recomputeEah(
     return true;
   }
   const inherited = base && inheritedEah(base, bank);
-  const known =
-    phase === 'start' ? state.accountsHash : (inherited ?? knownEah(source.snapshot, source.snapshot.parts.length - 1));
-  if (!known && !release && !accounts.changesState) return false;
+  const stated = knownEah(source.snapshot, source.snapshot.parts.length - 1);
+  // A warped bank states its parent's accounts hash, which later banks hash in, so the same accounts keep it.
+  const keepsStated = stated && !altersState(plan) && !equal(stated, source.state.accountsHash ?? stated);
+  const known = phase === 'start' && !keepsStated ? state.accountsHash : (inherited ?? stated);
+  if (!known && !release && !altersState(plan)) return false;
   if (!known)
     plan.note(
       'invented',
@@ -109,7 +129,7 @@ function recomputeBankHash(plan: MigrationPlan, target: TargetHashes, state: Sta
   const eah = target.eah && eahPhase(bank) === 'stop' ? tail.epochAccountsHash : undefined;
   const hash = computeBankHash(bank, {
     deltaHash: target.delta ? state.deltaHash : undefined,
-    wholeState: tail.accountsLtHash ?? eah ?? undefined,
+    wholeState: (target.latticeInBankHash ? tail.accountsLtHash : eah) ?? undefined,
   });
   if (equal(hash, bank.hash)) return;
   const detail = `the bank hash, from ${toBase58(bank.hash)} to ${toBase58(hash)}: this is a fork, on which the old cluster's later blocks cannot be replayed`;
@@ -117,7 +137,7 @@ function recomputeBankHash(plan: MigrationPlan, target: TargetHashes, state: Sta
   bank.hash = hash;
 }
 
-/** `base` is the manifest of the new full archive, if this is to be its incremental. Returns the new records' digest. */
+/** `base` is the manifest of the new full archive, if this is to be its incremental. Returns the new records' totals. */
 export async function recomputeHashes(
   plan: MigrationPlan,
   target: TargetHashes,
@@ -126,11 +146,11 @@ export async function recomputeHashes(
 ): Promise<Totals> {
   const totals = await totalsOf(plan, target, records);
   const state = totals.states[totals.states.length - 1];
-  const { manifest, release, accounts } = plan;
+  const { manifest, release } = plan;
   recomputeCapitalization(plan, target, state);
   recomputeAccountsHash(plan, target, totals, state, base);
   const canHash = recomputeEah(plan, target, state, base);
-  if (canHash && (release || accounts.changesState)) recomputeBankHash(plan, target, state);
+  if (canHash && (release || altersState(plan))) recomputeBankHash(plan, target, state);
   if (release?.writesTail === 'blockId' && !manifest.tail.blockId) {
     // The loader takes None, but a validator that leads then panics. Any hash will do.
     manifest.tail.blockId = manifest.bank.hash;

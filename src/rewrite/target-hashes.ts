@@ -1,4 +1,4 @@
-// Which hashes the new snapshot is to have, and what that means for the hashes stored with its accounts.
+// This file decides which hashes the new snapshot has, and what that means for the hashes stored with its accounts.
 import { CAPITALIZATION_RULES, type CapitalizationRule, capitalizationBy } from '../bank/capitalization.js';
 import { hashSchemeOf } from '../bank/dialect.js';
 import {
@@ -10,15 +10,15 @@ import {
   followsSchedule,
   formAt,
 } from '../bank/hash-forms.js';
-import { computeBankHash, eahPhase } from '../bank/identity.js';
-import { equal } from '../binary/bytes.js';
+import { eahPhase } from '../bank/identity.js';
 import type { CheckedSnapshot } from '../checks/run-checks.js';
 import type { Release } from '../releases/release.js';
 import type { MigrationPlan } from './migration-plan.js';
 
 export interface TargetHashes {
-  /** In the manifest and the bank hash. */
+  /** This is set if the tail holds a lattice hash. */
   lattice?: { withRentEpoch: boolean };
+  latticeInBankHash: boolean;
   /** The file name holds a Merkle root; for an incremental, one over its own accounts if `incremental` is set. */
   merkle: boolean;
   incremental: boolean;
@@ -31,35 +31,34 @@ export interface TargetHashes {
   capitalization: { rule: CapitalizationRule; surplus: bigint };
 }
 
-/** The first of `schedules` that the source's accounts follow. */
+/** Returns the first of `schedules` that the source's accounts follow. */
 function followed({ totals }: CheckedSnapshot, schedules: FormSchedule[]): FormSchedule | undefined {
   return schedules.find((schedule) => followsSchedule(totals.storedHashes.forms, schedule));
 }
 
-function ownCapitalization({ snapshot, state }: CheckedSnapshot): TargetHashes['capitalization'] {
-  const stated = snapshot.manifest.bank.capitalization;
+/** Finds the rule by which the bank counts. */
+function ownCapitalization({ bank, source: { state } }: MigrationPlan): TargetHashes['capitalization'] {
+  const stated = bank.capitalization;
   const rule = CAPITALIZATION_RULES.find((each) => capitalizationBy(each, state.tally) === stated) ?? 'withoutNative';
   return { rule, surplus: stated - capitalizationBy(rule, state.tally) };
 }
 
-function ownHashes(source: CheckedSnapshot): TargetHashes {
+function ownHashes(source: CheckedSnapshot): Omit<TargetHashes, 'capitalization'> {
   const { manifest } = source.snapshot;
-  const { bank, tail } = manifest;
+  const { tail } = manifest;
   const { lattice, merkle, incremental, delta } = hashSchemeOf(manifest);
   const usual = source.request.leaves?.missingForms ?? always('blake3WithoutSlot');
   const older = [always('blake3'), ...Object.values(FORMS_OF_1_4), FORMS_OF_1_2, FORMS_OF_1_1];
-  // Before its feature, the stop bank's hash was like any other.
-  const eahIsInBankHash =
-    eahPhase(bank) === 'stop' && !equal(bank.hash, computeBankHash(bank, { deltaHash: source.state.deltaHash }));
+  const latticeInBankHash = source.bankHashForm === 'lattice';
   return {
     lattice: lattice ? source.request.lattice : undefined,
+    latticeInBankHash,
     merkle: merkle || incremental,
     incremental,
     delta,
-    eah: !lattice && (Boolean(tail.epochAccountsHash) || eahIsInBankHash),
+    eah: !latticeInBankHash && (Boolean(tail.epochAccountsHash) || source.bankHashForm === 'eah'),
     forms: followed(source, [usual, ...older]) ?? usual,
     trustsStoredHashes: tail.epochAccountsHash !== undefined,
-    capitalization: ownCapitalization(source),
   };
 }
 
@@ -71,13 +70,21 @@ function formsFor(plan: MigrationPlan, { forms }: Release): FormSchedule {
     : (followed(plan.source, [forms.development, ...Object.values(forms)]) ?? forms.development);
 }
 
+/** Whether the new accounts differ from those that the source's hashes were made from. */
+export function altersState({ accounts, source }: MigrationPlan): boolean {
+  return accounts.changesState || source.mismatches.length > 0;
+}
+
 export function targetHashesOf(plan: MigrationPlan): TargetHashes {
   const { release, source } = plan;
-  if (!release) return ownHashes(source);
+  if (!release) return { ...ownHashes(source), capitalization: ownCapitalization(plan) };
   const lattice = plan.holds(release.lattice);
+  // Agave 2.2 and 2.3 keep a lattice hash in the tail before its feature is active, which spares them computing it.
+  const keepsLattice = release.lattice !== false && ownHashes(source).lattice?.withRentEpoch === false;
   const plain = release.plainCapitalization;
   return {
-    lattice: lattice ? { withRentEpoch: false } : undefined,
+    lattice: lattice || keepsLattice ? { withRentEpoch: false } : undefined,
+    latticeInBankHash: lattice,
     merkle: !lattice || !plan.holds(release.latticeInName),
     incremental: plan.holds(release.incrementalHash),
     delta: !lattice || !plan.holds(release.noDeltaHash),
@@ -86,7 +93,7 @@ export function targetHashesOf(plan: MigrationPlan): TargetHashes {
     trustsStoredHashes: release.trustsStoredHashes,
     capitalization:
       plain === 'unchecked'
-        ? ownCapitalization(source)
+        ? ownCapitalization(plan)
         : { rule: plan.holds(plain) ? 'sum' : 'withoutSpecial', surplus: 0n },
   };
 }
@@ -98,19 +105,23 @@ export function storedHashesServe(
   ofSlot?: bigint,
 ): boolean {
   if (!request.leaves || (ofSlot === undefined && !request.leaves.everySlot)) return false;
-  const { forms: seen, missing } = totals.storedHashes;
+  const { forms: seen, missing, wrong } = totals.storedHashes;
+  if (wrong > 0) return false;
   if (trustsStoredHashes)
     return missing === 0 || (forms.length === 1 && formAt(request.leaves.missingForms, 0n) === forms[0].form);
   if (ofSlot === undefined) return missing === 0 && followsSchedule(seen, forms);
   return Object.entries(seen).every(([form, { last }]) => last !== ofSlot || form === formAt(forms, ofSlot));
 }
 
-/** Why the bank hash cannot stay, whatever else is done. Undefined if it may. */
+/** Returns why the bank hash cannot stay the same, or undefined if it may. */
 export function formConflict(source: CheckedSnapshot, target: TargetHashes): string | undefined {
   const own = ownHashes(source);
   const { bank } = source.snapshot.manifest;
-  const formOf = ({ lattice, delta }: TargetHashes) =>
-    [delta && 'the delta hash', lattice && (lattice.withRentEpoch ? 'an early lattice hash' : 'the lattice hash')]
+  const formOf = ({ lattice, latticeInBankHash, delta }: typeof own) =>
+    [
+      delta && 'the delta hash',
+      latticeInBankHash && (lattice?.withRentEpoch ? 'an early lattice hash' : 'the lattice hash'),
+    ]
       .filter(Boolean)
       .join(' and ');
   if (formOf(own) !== formOf(target))

@@ -53,12 +53,7 @@ const CHANGES = [
   ],
   ['status-cache', MERKLE, statusCache((deltas) => [...deltas, { ...deltas[0], slot: 999n }]), /later/],
   ['slot-history', LATTICE, statusCache((deltas) => deltas.slice(1)), /lacks it/],
-  [
-    'slot-history',
-    '1.2-plain',
-    statusCache((deltas) => deltas.filter(({ slot }) => slot !== 1n)),
-    /slot 1 had a block/,
-  ],
+  ['slot-history', MERKLE, statusCache((deltas) => deltas.filter(({ slot }) => slot !== 1n)), /slot 1 had a block/],
   ['epoch-stakes', MERKLE, bank({ epochStakes: [] }), /no stakes for epoch 0/],
   [
     'stakes-cache',
@@ -99,7 +94,7 @@ describe('the checks of verify', () => {
     });
   }
 
-  it('holds the file name against the content', async () => {
+  it('compares the file name with the content', async () => {
     const archive = await Unpacked.fixture(LATTICE);
     expect(await failedChecks(archive.save(`snapshot-130-${toBase58(key(1))}.tar`))).to.have.keys('name');
     expect(await failedChecks(archive.save(archive.name.replace('130', '131')))).to.have.keys('name');
@@ -120,14 +115,14 @@ describe('the checks of verify', () => {
     expect(await failedChecks([paths[0], incremental.save()])).to.have.keys('incremental-hash');
   });
 
-  it('holds a snapshot against outside truth', async () => {
+  it('compares a snapshot with trusted hashes and a genesis file', async () => {
     const { paths } = fixture(LATTICE);
     const other = toBase58(key(1));
     const options = { expectHash: other, expectBankHash: other, genesis: fixture(MERKLE).genesis };
     expect(await failedChecks(paths, options)).to.have.keys('expected-hash', 'expected-bank-hash', 'genesis');
   });
 
-  it('does not let stated hashes stand in for the accounts against outside truth', async () => {
+  it('compares trusted hashes with the accounts, and not with the stated hashes', async () => {
     const { expected } = fixture(LATTICE);
     const archive = await Unpacked.fixture(LATTICE);
     flipData(RENT_SYSVAR, 16)(archive);

@@ -8,6 +8,7 @@ import {
   type CommonFlags,
   run,
   snapshotArguments,
+  userPath,
   wholeNumber,
 } from '../flags.js';
 import { examples, formatBytes, formatCount, printJsonPieces, printResult, table, warn } from '../output.js';
@@ -17,6 +18,7 @@ interface Flags extends CommonFlags {
   manifest?: boolean;
   stats?: boolean;
   top?: number;
+  genesis?: string;
 }
 
 function renderArchive({
@@ -46,11 +48,27 @@ function renderArchive({
   ];
 }
 
+function renderCluster({ cluster, genesisHash, shredVersion, hardForks }: InspectReport): string[][] {
+  const basis = genesisHash ? 'its genesis hash' : 'its creation time';
+  const forks = hardForks.map(({ slot, count }) => (count === '1' ? slot : `${slot} (${count} times)`));
+  return [
+    ['cluster', `${cluster === 'unknown' ? 'not mainnet, testnet or devnet' : cluster}, going by ${basis}`],
+    ...(genesisHash
+      ? [
+          ['genesis hash', genesisHash],
+          ['shred version', `${shredVersion}`],
+        ]
+      : []),
+    ['hard forks', forks.join(', ') || 'none'],
+  ];
+}
+
 function render(report: InspectReport): string[] {
   const unknown = report.unknownTailBytes > 0 ? `, then ${report.unknownTailBytes} unknown bytes` : '';
   const summary = table([
     ['version', report.version],
     ['likely release', report.likelyRelease],
+    ...renderCluster(report),
     ['slot', `${report.slot} (epoch ${report.epoch}, block height ${report.blockHeight})`],
     ['bank hash', report.bankHash],
     ['snapshot hash', report.snapshotHash],
@@ -66,11 +84,13 @@ function render(report: InspectReport): string[] {
   return report.stats ? [...summary, ...renderStats(report.stats)] : summary;
 }
 
-/** Without --stats it keeps clear of the library's entry point, which loads zod and all the rest. */
-async function inspect(input: string[], { stats, top }: Flags, options: RunOptions): Promise<Inspected> {
-  if (stats) {
+/** The library's entry point validates options with zod, which is slow to load, so a call without options goes around it. */
+async function inspect(input: string[], flags: Flags, options: RunOptions): Promise<Inspected> {
+  const { json, manifest, ...toValidate } = flags;
+  if (Object.keys(toValidate).length > 0) {
+    const { stats, top, genesis } = flags;
     const { inspectWithManifest } = await import('../../operations/inspect/index.js');
-    return inspectWithManifest(input, { ...options, stats, top });
+    return inspectWithManifest(input, { ...options, stats, top, genesis });
   }
   // Loading modules is most of this command's time, so they load side by side, with the likeliest decompressor.
   const [{ inspectHeads }, { withContext }] = await Promise.all([
@@ -83,9 +103,17 @@ async function inspect(input: string[], { stats, top }: Flags, options: RunOptio
 
 export function addInspectCommand(program: Command): void {
   const command = addSnapshotArguments(program.command('inspect'))
-    .description('say what a snapshot is, reading no further than its manifest')
+    .description('show the version, cluster, slot and hashes of a snapshot, without checking them')
+    .option(
+      '--genesis <file>',
+      "the ledger's genesis file, for the shred version (default: the one beside the archive)",
+      userPath,
+    )
     .option('--manifest', 'print the whole manifest, as JSON')
-    .option('--stats', 'also read the accounts: largest owners, data sizes, what --compact would save')
+    .option(
+      '--stats',
+      'also read the accounts: show the largest owners, the data sizes, and what migrate --compact would save',
+    )
     .option('--top <n>', 'how many owners --stats lists (default: 10)', wholeNumber(1));
   addCommonFlags(command)
     .addHelpText(
@@ -99,7 +127,7 @@ export function addInspectCommand(program: Command): void {
     .action(async (full: string, incremental: string | undefined, flags: Flags) => {
       const input = snapshotArguments(full, incremental);
       const { report, manifest } = await run(flags, (options) => inspect(input, flags, options));
-      for (const warning of report.stats?.warnings ?? []) warn(warning);
+      for (const warning of [...report.warnings, ...(report.stats?.warnings ?? [])]) warn(warning);
       if (!flags.manifest) return printResult(report, flags.json, render);
       const { jsonPieces } = await import('../../binary/to-json.js');
       await printJsonPieces(jsonPieces({ ...report, manifest }));

@@ -6,8 +6,10 @@ import {
   addCommonFlags,
   addSnapshotArguments,
   type CommonFlags,
+  outputPath,
   run,
   snapshotArguments,
+  userPath,
   wholeNumber,
 } from '../flags.js';
 import { examples, formatCount, printResult, table } from '../output.js';
@@ -47,7 +49,7 @@ function render(report: MigrateReport): string[] {
       ['version', report.version + (report.for ? `, for ${report.for.release}` : '')],
       ['grade', `${report.grade}: ${GRADES[report.grade]}`],
       ['bank hash', report.bankHash],
-      ['accounts', formatCount(report.liveAccounts)],
+      ['accounts', formatCount(report.liveAccounts) + (report.mismatches ? ', NOT VERIFIED (--allow-mismatch)' : '')],
     ]),
     ...renderChanges(report.changes, report.warnings),
   ];
@@ -55,20 +57,24 @@ function render(report: MigrateReport): string[] {
 
 export function addMigrateCommand(program: Command): void {
   const command = addSnapshotArguments(program.command('migrate'))
-    .description('verify a snapshot and write it anew: in another version, for another release, merged or edited')
-    .option('--out <dir>', 'the directory to write to; created if it is missing')
-    .option('--to <version>', '1.1.0, 1.2.0 or hot-v1: change the encoding, and keep every hash')
-    .option('--for <release>', 'make a release from 1.1 to 4.4 load it')
+    .description('verify a snapshot, then write a copy in another version, for another release, merged or edited')
+    .option('--out <dir>', 'the directory to write to; created if it is missing', outputPath)
+    .option('--to <version>', 'write this version, such as 1.2.0 or hot-v1, and keep every hash')
+    .option('--for <release>', 'change whatever this release (such as 1.18, or firedancer) needs to load the result')
     .option('--rehash', 'allow a new bank hash, and changes to accounts')
+    .option(
+      '--allow-mismatch',
+      "accept accounts that do not give the manifest's hashes, as in a minimized snapshot (needs --rehash)",
+    )
     .option('--convert-votes', 'rewrite vote accounts so that the release also keeps running (needs --rehash)')
-    .option('--genesis <file>', "the ledger's genesis file (default: the one beside the archive)")
-    .option('--new-genesis', 'also write a genesis file made from the bank, in place of a lost one')
+    .option('--genesis <file>', "the ledger's genesis file (default: the one beside the archive)", userPath)
+    .option('--new-genesis', 'also write a genesis file made from the bank, if the original is lost')
     .option('--compact', 'drop superseded records and tombstones, and pack small storages')
-    .option('--keep-incremental', 'write a full and an incremental archive, in place of one merged')
+    .option('--keep-incremental', 'write a full and an incremental archive, instead of one merged archive')
     .option('--compression <name>', 'zstd (default), lz4, bzip2, gzip or none', compression)
     .option('--level <n>', 'the level of compression', wholeNumber(1))
     .option('--no-checksum', 'leave the checksum out of hot files')
-    .option('--dry-run', 'print the plan, and write nothing')
+    .option('--dry-run', 'show what would change, and write nothing')
     .option('--force', 'replace files of the same name');
   addCommonFlags(addEditFlags(command))
     .addHelpText(

@@ -1,10 +1,11 @@
-// What a worker counts in a batch for `inspect --stats`.
+// This file holds the part of `inspect --stats` that runs on the workers.
 import { copyWords, viewOf } from '../../binary/bytes.js';
 import { KeyTable } from '../../records/key-table.js';
 import { dataLengthAt, isTombstoneAt, KEY_SIZE, LAMPORTS, OWNER, recordSize } from '../../records/layout.js';
 import type { Task } from '../../runtime/task.js';
 import { type Batch, LATEST, listRecords, type RecordList } from '../../snapshot/scan/batch.js';
 import { liveOffsets } from '../../snapshot/scan/filter.js';
+import { keepsTombstonesOf } from '../../snapshot/tombstones.js';
 import { type Tally, tallyRecords } from '../../snapshot/totals/tally.js';
 
 /** An owner, then its sums as doubles. The halves of lamports are added up apart, which keeps them exact. */
@@ -56,10 +57,10 @@ function countSizes({ view }: RecordList, live: Uint32Array): Float64Array {
 
 function countRecords(
   { view, count, offsets, segments, segmentOf, tags }: RecordList,
-  keptSlot?: bigint,
+  tombstonesFrom?: bigint,
 ): Float64Array {
   const tombstoneKinds = segments.map((each) =>
-    RECORD_KINDS.indexOf(each.slot === keptSlot ? 'keptTombstones' : 'droppedTombstones'),
+    RECORD_KINDS.indexOf(keepsTombstonesOf(each.slot, tombstonesFrom) ? 'keptTombstones' : 'droppedTombstones'),
   );
   const [live, superseded] = [RECORD_KINDS.indexOf('live'), RECORD_KINDS.indexOf('superseded')];
   const sums = new Float64Array(2 * RECORD_KINDS.length);
@@ -73,16 +74,16 @@ function countRecords(
   return sums;
 }
 
-export const statsTask: Task<{ batch: Batch; keptSlot?: bigint }, BatchStats> = {
+export const statsTask: Task<{ batch: Batch; tombstonesFrom?: bigint }, BatchStats> = {
   module: import.meta.url,
   name: 'statsTask',
-  run({ batch, keptSlot }) {
+  run({ batch, tombstonesFrom }) {
     const list = listRecords(batch);
     const live = liveOffsets(list);
     return {
       owners: ownerRows(list, live),
       sizes: countSizes(list, live),
-      records: countRecords(list, keptSlot),
+      records: countRecords(list, tombstonesFrom),
       tally: tallyRecords(list.view, live),
     };
   },

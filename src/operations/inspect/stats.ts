@@ -3,11 +3,13 @@ import { toBase58 } from '../../binary/base58.js';
 import { compareWords, copyOf, viewOf } from '../../binary/bytes.js';
 import { capitalizationWarnings } from '../../checks/unverified.js';
 import { KEY_SIZE } from '../../records/layout.js';
-import { structureWarnings, survey } from '../../snapshot/dedupe/survey.js';
+import { survey } from '../../snapshot/dedupe/survey.js';
 import type { Snapshot } from '../../snapshot/open/snapshot.js';
 import type { Batch } from '../../snapshot/scan/batch.js';
 import { scan } from '../../snapshot/scan/scan.js';
+import { firstSlotWithTombstones } from '../../snapshot/tombstones.js';
 import { addTallies, emptyTally } from '../../snapshot/totals/tally.js';
+import { structureWarnings } from '../../snapshot/warnings.js';
 import { Sorter } from '../../sort/sorter.js';
 import type { Stats } from './schema.js';
 import { OWNER_ROW, RECORD_KINDS, SIZE_CLASSES, statsTask } from './stats-batch.js';
@@ -87,12 +89,11 @@ function addTo(totals: Float64Array, values: Float64Array): void {
 export async function gatherStats(snapshot: Snapshot, top = 10): Promise<Stats> {
   const { context, manifest } = snapshot;
   const surveyed = await survey(snapshot);
-  // A delta hash counts the tombstones of the snapshot's own slot, so compacting keeps them.
-  const keptSlot = hashSchemeOf(manifest).delta ? manifest.bank.slot : undefined;
+  const tombstonesFrom = firstSlotWithTombstones(manifest.bank.slot, { hasDeltaHash: hashSchemeOf(manifest).delta });
   const owners = new Sorter(context, OWNER_ROW.size);
   const [sizes, records] = [new Float64Array(2 * SIZE_CLASSES), new Float64Array(2 * RECORD_KINDS.length)];
   let tally = emptyTally();
-  const work = (batch: Batch) => context.workers.run(statsTask, { batch, keptSlot });
+  const work = (batch: Batch) => context.workers.run(statsTask, { batch, tombstonesFrom });
   for await (const stats of scan(surveyed, 'counting', work)) {
     owners.add(stats.owners);
     addTo(sizes, stats.sizes);

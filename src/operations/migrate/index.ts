@@ -1,13 +1,15 @@
 import { join } from 'node:path';
 import { checkLevel } from '../../archive/write.js';
 import { encodeInChunks } from '../../binary/wire.js';
-import { warningsOf } from '../../checks/coverage.js';
+import { describeMismatches } from '../../checks/allow-mismatch.js';
+import { requireOwnGenesis } from '../../checks/genesis.js';
 import { requireIntact } from '../../checks/run-checks.js';
-import { requestedCodec } from '../../codecs/dispatcher.js';
+import { listCodecs, requestedCodec } from '../../codecs/dispatcher.js';
 import { type Genesis, genesis as genesisWire } from '../../codecs/wire/genesis.js';
 import { SnapcodecError } from '../../errors.js';
 import type { Release } from '../../releases/release.js';
 import { findRelease } from '../../releases/table.js';
+import { editsAccounts } from '../../rewrite/edit-options.js';
 import { MigrationPlan, type Step } from '../../rewrite/migration-plan.js';
 import {
   checkHolds,
@@ -22,10 +24,10 @@ import { newGenesis } from '../../rewrite/steps/new-genesis.js';
 import { edit, keysOf, readUserEdits, subset, type UserEdits, votersWithStake } from '../../rewrite/user-edits.js';
 import { archiveBytes, fileNameOf } from '../../rewrite/write/archive.js';
 import { withContext } from '../../runtime/context.js';
-import { type Content, checkReplaceable, publishFiles, writeAll } from '../../runtime/output.js';
+import { type Content, checkOutputDirectory, checkReplaceable, publishFiles, writeAll } from '../../runtime/output.js';
 import { parseOptions } from '../../schema/options.js';
-import { findGenesis, GENESIS_FILE, readGenesis } from '../../snapshot/open/genesis-file.js';
-import type { SnapshotInput } from '../../snapshot/open/input.js';
+import { findGenesisFile, GENESIS_FILE, readGenesisFile } from '../../snapshot/open/genesis-file.js';
+import { guardInputs, type SnapshotInput } from '../../snapshot/open/input.js';
 import { Snapshot } from '../../snapshot/open/snapshot.js';
 import { type MigrateOptions, type MigrateReport, migrateOptions, type Request } from './schema.js';
 
@@ -42,16 +44,30 @@ function usage(reason: string): SnapcodecError {
   return new SnapcodecError('USAGE', reason);
 }
 
+/** People write a version as they write a release, so `1.2` and `v1.2.0` stand for `1.2.0`. */
+function versionMeant(typed: string): string {
+  const bare = typed
+    .trim()
+    .toLowerCase()
+    .replace(/^v(?=\d)/, '');
+  const known = listCodecs().map(({ version }) => version);
+  return [typed, bare, `${bare}.0`].find((version) => known.includes(version)) ?? typed;
+}
+
 /** Refuses what cannot work before a byte has been read. */
 function checkRequest(request: Request, release: Release | undefined): void {
-  const { to, compression, owners, pubkeys, remove, add } = request;
+  const { to, compression } = request;
   if (request.out === undefined && !request.dryRun) throw usage('name the output directory with --out');
   if (to !== undefined) requestedCodec(to);
-  if ((owners || pubkeys || remove?.length || add?.length) && !request.rehash) {
+  if (editsAccounts(request) && !request.rehash) {
     throw usage(
       'keeping, removing or adding accounts makes a snapshot that its cluster never had; pass --rehash to accept that',
     );
   }
+  if (request.allowMismatch && !request.rehash)
+    throw usage(
+      '--allow-mismatch needs --rehash, because the new snapshot gets the hashes of the accounts as they are',
+    );
   if (request.newGenesis && request.genesis !== undefined) throw usage('pass --genesis or --new-genesis, not both');
   if (request.convertVotes && !release) throw usage('--convert-votes needs --for');
   if (!release) return;
@@ -87,7 +103,7 @@ function followBase(base: MigrationPlan): Step {
   };
 }
 
-/** One subset for both archives of a pair, or accounts that only one of them keeps would come and go. */
+/** Both archives of a pair get one subset. Otherwise accounts that only one of them keeps would come and go. */
 function stakeOf({ parts }: Snapshot): Uint8Array[] {
   return parts.flatMap(({ manifest }) => votersWithStake(manifest.bank.stakes));
 }
@@ -105,6 +121,7 @@ async function migrateArchive(
   const source = await requireIntact(
     snapshot,
     extrasFor(snapshot, release, genesis, [...keysOf(edits), ...touchedInBase]),
+    request,
   );
   const plan = new MigrationPlan(source, release, genesis).run([
     subset(edits, () => stakeOf(whole), base?.plan),
@@ -143,7 +160,7 @@ function reportOf(archives: MigratedArchive[], { release, encoding }: Migration)
     );
   const unproved =
     release && !release.provedOn
-      ? [`no loader of ${release.id} has been run on such output: the recipe comes from reading its source`]
+      ? [`no loader of ${release.id} has been run on such output: the rules come from reading its source`]
       : [];
   return {
     ok: true,
@@ -152,30 +169,41 @@ function reportOf(archives: MigratedArchive[], { release, encoding }: Migration)
     ...(release && { for: { release: release.id, proved: release.provedOn !== undefined } }),
     ...describeMigrated(last),
     changes: [...inFull, ...plan.changes],
-    warnings: [...warningsOf(plan.source), ...plan.warnings, ...unproved],
+    ...describeMismatches(...archives.map((each) => each.plan.source)),
+    warnings: [...new Set(archives.flatMap(({ warnings }) => warnings)), ...unproved],
   };
 }
 
-/** Verifies a snapshot and writes it anew: in another version, for another release, merged, compacted or edited. */
+/**
+ * Verifies a snapshot, then writes a copy of it: in another version, for another release, merged, compacted or edited.
+ * The files appear whole or not at all.
+ *
+ * @example
+ * const { files, grade } = await migrate('old.tar.bz2', { for: '3.0', rehash: true, out: 'new/' });
+ */
 export async function migrate(input: SnapshotInput, options: MigrateOptions): Promise<MigrateReport> {
   const request = parseOptions(migrateOptions, options);
+  request.to &&= versionMeant(request.to);
   const release = request.for === undefined ? undefined : findRelease(request.for);
   checkRequest(request, release);
   return withContext(request, async (context) => {
+    const { out, force, dryRun } = request;
+    const guard = await guardInputs(input, request.genesis);
+    if (out !== undefined && !dryRun) checkOutputDirectory(out, guard);
     const edits = await readUserEdits(request);
-    const given = request.genesis === undefined ? undefined : await readGenesis(context, request.genesis);
+    const given = request.genesis === undefined ? undefined : await readGenesisFile(context, request.genesis);
     const snapshot = await Snapshot.open(context, input);
-    const genesis = request.newGenesis ? undefined : (given ?? (await findGenesis(snapshot)));
+    const file = request.newGenesis ? undefined : (given ?? (await findGenesisFile(snapshot)));
+    if (file) requireOwnGenesis(snapshot.manifest, file, 'CANNOT_CONVERT');
+    const genesis = file?.genesis;
     const migration = { request, release, genesis, edits, encoding: encodingOf(request, release, snapshot) };
     const archives = await migrateArchives(migration, snapshot);
     const files = new Map<string, Content>(archives.map(({ archive }) => [fileNameOf(archive), archiveBytes(archive)]));
     const written = archives[0].plan.genesis;
     if (written && written !== genesis) files.set(GENESIS_FILE, encodeInChunks(genesisWire, written).chunks());
     const report = reportOf(archives, migration);
-    const { out, force, dryRun } = request;
     if (dryRun || out === undefined) return { ...report, files: [], planned: [...files.keys()] };
-    const labels = snapshot.parts.map(({ archive }) => archive.label);
-    const publishing = { force, inputs: [...labels, request.genesis ?? join(labels[0], '..', GENESIS_FILE)] };
+    const publishing = { force, ...guard, inputs: [...guard.inputs, ...(file ? [file.label] : [])] };
     for (const name of files.keys()) checkReplaceable(join(out, name), publishing);
     return { ...report, files: await publishFiles(out, publishing, (stage) => writeAll(context, stage, files)) };
   });

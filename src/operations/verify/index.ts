@@ -1,52 +1,42 @@
 import { currentEpoch } from '../../bank/epochs.js';
-import { computeBankHash, snapshotHashOf } from '../../bank/identity.js';
-import { address, toBase58 } from '../../binary/base58.js';
-import { equal } from '../../binary/bytes.js';
-import { checkGenesis } from '../../checks/bank-checks.js';
-import { type Check, compareHashes, fail, named, pass, skip, type Verdict } from '../../checks/check.js';
+import { snapshotHashOf } from '../../bank/identity.js';
+import { toBase58 } from '../../binary/base58.js';
+import { type NamedCheck, named, notApplicable } from '../../checks/check.js';
+import type { CheckedSnapshot } from '../../checks/checked-snapshot.js';
 import { uncoveredParts, warningsOf } from '../../checks/coverage.js';
-import { recomputedSnapshotHash } from '../../checks/hash-checks.js';
-import { type CheckedSnapshot, runChecks, verificationError } from '../../checks/run-checks.js';
+import { checkGenesisFile } from '../../checks/genesis.js';
+import { runChecks, verificationError } from '../../checks/run-checks.js';
+import { checkTrustedHashes } from '../../checks/trust.js';
 import type { Genesis } from '../../codecs/wire/genesis.js';
 import { withContext } from '../../runtime/context.js';
 import { parseOptions } from '../../schema/options.js';
-import { findGenesis, readGenesis } from '../../snapshot/open/genesis-file.js';
-import type { SnapshotInput } from '../../snapshot/open/input.js';
+import { findGenesisFile, readGenesisFile } from '../../snapshot/open/genesis-file.js';
+import { inputsOf, type SnapshotInput } from '../../snapshot/open/input.js';
 import { Snapshot } from '../../snapshot/open/snapshot.js';
+import { sameInputArguments } from './remedy.js';
 import { type VerifyOptions, type VerifyReport, verifyOptions } from './schema.js';
 
-function checkExpectedHash({ snapshot, state, totals }: CheckedSnapshot, expected: string): Verdict {
-  return compareHashes('--expect-hash', address(expected), recomputedSnapshotHash(snapshot.manifest, state, totals));
-}
-
-function checkExpectedBankHash({ snapshot, state, checks }: CheckedSnapshot, expected: string): Verdict {
-  const stated = toBase58(snapshot.manifest.bank.hash);
-  if (stated !== expected) return fail(`--expect-bank-hash has ${expected}, but the bank ${stated}`);
-  const status = checks.find(({ name }) => name === 'bank-hash')?.status;
-  if (status === 'fail') return fail("the bank states that hash, but the snapshot's content does not give it");
-  if (status === 'skipped') return skip('the bank states that hash, but it could not be recomputed');
-  const { bank } = snapshot.manifest;
-  const lacksLattice = !state.lattice || equal(bank.hash, computeBankHash(bank, { deltaHash: state.deltaHash }));
-  return pass(lacksLattice ? `${stated}, which vouches only for the accounts written in this slot` : stated);
-}
-
 /** The rules of the releases are imported only here, because most runs do not need them. */
-async function prepareCompatibility(id: string, snapshot: Snapshot, given: Genesis | undefined) {
+async function loadRules(id: string) {
   const { findRelease } = await import('../../releases/table.js');
   const { extrasFor } = await import('../../rewrite/release-steps.js');
   const { checkCompatibility } = await import('../../rewrite/compatibility.js');
   const release = findRelease(id);
-  const genesis = given ?? (await findGenesis(snapshot));
   return {
-    extras: extrasFor(snapshot, release, genesis),
-    check: (checked: CheckedSnapshot) => checkCompatibility(checked, release, genesis),
+    extras: (snapshot: Snapshot, genesis?: Genesis) => extrasFor(snapshot, release, genesis),
+    check: (checked: CheckedSnapshot, genesis: Genesis | undefined, inputArguments: string[]) =>
+      checkCompatibility(checked, release, genesis, inputArguments),
   };
 }
 
-export function reportOf(checked: CheckedSnapshot, checks: Check[] = checked.checks): VerifyReport {
+function reportOf(
+  checked: CheckedSnapshot,
+  checks: NamedCheck[],
+  findings: Pick<VerifyReport, 'authenticated' | 'warnings' | 'for'>,
+): VerifyReport {
   const { snapshot, state } = checked;
   const { bank } = snapshot.manifest;
-  const error = verificationError(snapshot, checks);
+  const error = verificationError(checked, checks);
   return {
     ...(error ? { ok: false, error: error.toJSON() } : { ok: true }),
     version: snapshot.newest.codec.version,
@@ -57,32 +47,45 @@ export function reportOf(checked: CheckedSnapshot, checks: Check[] = checked.che
     capitalization: `${bank.capitalization}`,
     liveAccounts: state.tally.accounts,
     liveDataBytes: state.tally.dataBytes,
-    checks,
+    checks: checks.map(({ warning, ...check }) => check),
     uncovered: uncoveredParts(checked),
-    warnings: warningsOf(checked),
+    ...findings,
+    // A hash vouches for the accounts only together with the other checks, which tie it to this slot and this bank.
+    ...(error && { authenticated: 'none' }),
   };
 }
 
 /**
- * Recomputes every hash of a snapshot from its accounts and runs the checks that a validator would. A check that fails
- * makes `ok` false; an archive that cannot be read to its end throws.
+ * Recomputes every hash of a snapshot from its accounts, and runs the checks that a validator would. A check that fails
+ * makes `ok` false. An archive that cannot be read to its end throws.
+ *
+ * @example
+ * const report = await verify('ledger/', { expectHash: trustedHash, for: '3.0' });
+ * if (!report.ok) console.error(report.error.message);
  */
 export async function verify(input: SnapshotInput, options: VerifyOptions = {}): Promise<VerifyReport> {
-  const { genesis: genesisPath, expectHash, expectBankHash, for: id, ...run } = parseOptions(verifyOptions, options);
-  return withContext(run, async (context) => {
-    const genesis = genesisPath === undefined ? undefined : await readGenesis(context, genesisPath);
+  const request = parseOptions(verifyOptions, options);
+  const rules = request.for === undefined ? undefined : await loadRules(request.for);
+  return withContext(request, async (context) => {
+    const given = request.genesis === undefined ? undefined : await readGenesisFile(context, request.genesis);
     const snapshot = await Snapshot.open(context, input);
-    const forRelease = id === undefined ? undefined : await prepareCompatibility(id, snapshot, genesis);
-    const checked = await runChecks(snapshot, forRelease?.extras);
-    const outside = named({
-      genesis: genesis ? checkGenesis(checked.snapshot.manifest, genesis) : skip('no genesis file was given'),
-      ...(expectHash && { 'expected-hash': checkExpectedHash(checked, expectHash) }),
-      ...(expectBankHash && { 'expected-bank-hash': checkExpectedBankHash(checked, expectBankHash) }),
+    const file = given ?? (await findGenesisFile(snapshot));
+    const checked = await runChecks(snapshot, rules?.extras(snapshot, file?.genesis));
+    const trust = checkTrustedHashes(checked, request);
+    const compatibility = rules?.check(checked, file?.genesis, sameInputArguments(inputsOf(input), request));
+    const genesis = file
+      ? checkGenesisFile(snapshot.manifest, file)
+      : notApplicable('no genesis file was given or found');
+    const checks = [
+      ...checked.checks,
+      ...named({ genesis }),
+      ...trust.checks,
+      ...named({ loads: compatibility?.verdict }),
+    ];
+    return reportOf(checked, checks, {
+      authenticated: trust.authenticated,
+      warnings: [...trust.warnings, ...warningsOf(checked), ...(compatibility?.warnings ?? [])],
+      ...(compatibility && { for: compatibility.loadability }),
     });
-    const checks = [...checked.checks, ...outside];
-    if (!forRelease) return reportOf(checked, checks);
-    const { verdict, loadability, warnings } = forRelease.check(checked);
-    const report = reportOf(checked, [...checks, ...named({ loads: verdict })]);
-    return { ...report, warnings: [...report.warnings, ...warnings], for: loadability };
   });
 }

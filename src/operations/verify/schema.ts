@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Check } from '../../checks/check.js';
+import type { Authenticated } from '../../checks/trust.js';
 import type { ErrorJson } from '../../errors.js';
 import type { Pubkey } from '../../records/layout.js';
 import type { Loadability } from '../../rewrite/compatibility.js';
@@ -9,11 +10,13 @@ import { base58Key, count, decimal, type FieldsOf, keyOption, runOptions } from 
 
 /** The options of `verify`. */
 export interface VerifyOptions extends RunOptions {
-  /** The path of a `genesis.bin` or `genesis.tar.bz2` to compare the bank with. */
+  /** The path or URL of a genesis file to compare the bank with. The default is the ledger's own, if there is one. */
   genesis?: string;
   /** The snapshot hash, from a source that you trust. It is the hash in the archive's file name. */
   expectHash?: Pubkey;
-  /** The bank hash, from a source that you trust. */
+  /** For a pair, the snapshot hash of the full archive. An incremental's hash from Solana 1.16 to Agave 2.3 does not cover that archive. */
+  expectBaseHash?: Pubkey;
+  /** The bank hash, from a source that you trust. Without the lattice hash in it, it covers only the accounts of its own slot. */
   expectBankHash?: Pubkey;
   /** A release such as `1.18`, or `firedancer`. The report then says whether it would load the snapshot. */
   for?: string;
@@ -23,6 +26,7 @@ export const verifyOptions = z.strictObject({
   ...runOptions,
   genesis: z.string().optional(),
   expectHash: keyOption.optional(),
+  expectBaseHash: keyOption.optional(),
   expectBankHash: keyOption.optional(),
   for: z.string().optional(),
 } satisfies FieldsOf<VerifyOptions>);
@@ -47,6 +51,11 @@ interface VerifyFindings {
   liveDataBytes: number;
   /** Every check with its result, including those that were skipped. */
   checks: Check[];
+  /**
+   * Which accounts the trusted hashes in the options vouch for: `all`, only those in the `incremental` archive, or only
+   * those written in the snapshot's `slot`. It is `none` if no hash was given, or if any check failed.
+   */
+  authenticated: Authenticated;
   /** The parts of the snapshot that could have been changed without any hash showing it. */
   uncovered: string[];
   /** Oddities that do not make the snapshot wrong. */
@@ -72,7 +81,13 @@ export type VerifyReport = VerifyFindings &
       }
   );
 
-const check = z.object({ name: z.string(), status: z.enum(['pass', 'fail', 'skipped']), detail: z.string() });
+const check = z.object({
+  name: z.string(),
+  status: z.enum(['pass', 'fail', 'skipped']),
+  detail: z.string(),
+  demandedBy: z.string().optional(),
+  applies: z.literal(false).optional(),
+} satisfies FieldsOf<Check>);
 
 const loadability = z.object({
   release: z.string(),
@@ -93,6 +108,7 @@ export const verifyReport = z.object({
   liveAccounts: count,
   liveDataBytes: count,
   checks: z.array(check),
+  authenticated: z.enum(['all', 'incremental', 'slot', 'none']),
   uncovered: z.array(z.string()),
   warnings: z.array(z.string()),
   for: loadability.optional(),

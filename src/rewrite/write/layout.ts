@@ -1,8 +1,7 @@
 import { align8 } from '../../binary/bytes.js';
-import type { Entry, Sequence } from '../../binary/sequence.js';
-import type { ListedStorage } from '../../codecs/wire/accounts-db.js';
+import type { AccountsDb } from '../../codecs/wire/accounts-db.js';
 import { Column, sortedRows } from '../../runtime/column.js';
-import type { StorageList } from '../../snapshot/open/storage-list.js';
+import { listStorages, type StorageList } from '../../snapshot/open/storage-list.js';
 
 /** A storage below this size is packed with its neighbours, until together they reach the second. */
 const SMALL_STORAGE = 16 * 2 ** 20;
@@ -67,22 +66,8 @@ export class StorageLayout {
   }
 
   /** The files as a manifest lists them. */
-  list(): Sequence<Entry<bigint, ListedStorage[]>> {
-    const [slots, ids, sizes] = [this.slots.values, this.ids.values, this.sizes];
-    const order = sortedRows(slots, ids);
-    const endsSlot = (at: number) => slots[order[at]] !== slots[order[at + 1]];
-    return {
-      length: order.reduce((count, _, at) => count + Number(endsSlot(at)), 0),
-      *[Symbol.iterator]() {
-        let value: ListedStorage[] = [];
-        for (const [at, file] of order.entries()) {
-          value.push({ id: ids[file], length: BigInt(sizes[file]) });
-          if (!endsSlot(at)) continue;
-          yield { key: slots[file], value };
-          value = [];
-        }
-      },
-    };
+  list(): AccountsDb['storages'] {
+    return listStorages(this.slots.values, this.ids.values, this.sizes);
   }
 
   /** Whether the list already names exactly these files. */

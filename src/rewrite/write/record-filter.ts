@@ -1,4 +1,4 @@
-// What a rewrite does to each record. This part runs on the workers.
+// This file holds what a rewrite does to each record. It runs on the workers.
 import type { FormSchedule } from '../../bank/hash-forms.js';
 import { KeyTable, type SharedKeys } from '../../records/key-table.js';
 import {
@@ -7,20 +7,21 @@ import {
   HEADER_SIZE,
   isTombstoneAt,
   LAMPORTS,
-  OWNER,
   PUBKEY,
   recordSize,
   STORED_HASH,
 } from '../../records/layout.js';
 import type { Task } from '../../runtime/task.js';
 import { type Batch, LATEST, listRecords, type RecordList, SUPERSEDED_IN_SLOT } from '../../snapshot/scan/batch.js';
+import { keepsTombstonesOf } from '../../snapshot/tombstones.js';
 import { type BatchTotals, type TotalsRequest, totalRecords, transfersOf } from '../../snapshot/totals/batch-totals.js';
 import { renewStoredHashes } from '../../snapshot/totals/leaves.js';
 import { KINDS, kindOf } from '../../snapshot/totals/sizes.js';
 import { isRewardsPoolAt } from '../../snapshot/totals/tally.js';
+import { AccountSubset, type SharedSubset } from '../account-subset.js';
 
 export const EVERY_RECORD = (1 << KINDS) - 1;
-/** Of each pubkey, one record for each slot. */
+/** These kinds leave each pubkey one record in each slot. */
 export const ONE_PER_SLOT =
   EVERY_RECORD & ~(1 << kindOf(SUPERSEDED_IN_SLOT, false)) & ~(1 << kindOf(SUPERSEDED_IN_SLOT, true));
 export const LIVE_ACCOUNTS = 1 << kindOf(LATEST, false);
@@ -29,10 +30,10 @@ const WINNING_TOMBSTONES = 1 << kindOf(LATEST, true);
 export interface RecordFilter {
   /** A bit for each kind of record to keep. */
   kinds: number;
-  /** Winning tombstones stay from this slot on: a delta hash counts them, and an incremental needs them. */
+  /** The latest tombstones stay from this slot on. See `firstSlotWithTombstones`. */
   tombstonesFrom?: bigint;
-  /** Keeps only the accounts with one of these owners or pubkeys. */
-  subset?: { owners: SharedKeys; pubkeys: SharedKeys };
+  /** Keeps only the accounts of this subset. */
+  subset?: SharedSubset;
   /** Drops every record of these pubkeys. */
   dropped?: SharedKeys;
   dropsPools?: boolean;
@@ -44,10 +45,10 @@ export interface RecordFilter {
 }
 
 export function kindsIn({ kinds, tombstonesFrom }: RecordFilter, slot: bigint): number {
-  return tombstonesFrom !== undefined && slot >= tombstonesFrom ? kinds | WINNING_TOMBSTONES : kinds;
+  return keepsTombstonesOf(slot, tombstonesFrom) ? kinds | WINNING_TOMBSTONES : kinds;
 }
 
-/** Whether the selection looks at more than a record's kind, so that only a pass can tell what it leaves. */
+/** Whether the filter looks at more than a record's kind, so that only a pass can tell what it leaves. */
 export function filtersAccounts({ subset, dropped, dropsPools }: RecordFilter): boolean {
   return Boolean(subset || dropped || dropsPools);
 }
@@ -55,11 +56,8 @@ export function filtersAccounts({ subset, dropped, dropsPools }: RecordFilter): 
 function filter(list: RecordList, recordFilter: RecordFilter): RecordList {
   const { records, view, segments, offsets, segmentOf, tags } = list;
   const kinds = segments.map(({ slot }) => kindsIn(recordFilter, slot));
-  const [owners, pubkeys, dropped] = [
-    recordFilter.subset?.owners,
-    recordFilter.subset?.pubkeys,
-    recordFilter.dropped,
-  ].map((keys) => keys && new KeyTable(keys));
+  const subset = recordFilter.subset && AccountSubset.from(recordFilter.subset);
+  const dropped = recordFilter.dropped && new KeyTable(recordFilter.dropped);
   let count = 0;
   for (let index = 0; index < list.count; index++) {
     const at = offsets[index];
@@ -67,7 +65,7 @@ function filter(list: RecordList, recordFilter: RecordFilter): RecordList {
     if (!(kinds[segmentOf[index]] & (1 << kindOf(tags[index], isTombstone)))) continue;
     if (dropped && dropped.find(view, at + PUBKEY) >= 0) continue;
     if (recordFilter.dropsPools && isRewardsPoolAt(view, at)) continue;
-    if (owners && pubkeys && !isTombstone && owners.find(view, at + OWNER) < 0 && pubkeys.find(view, at + PUBKEY) < 0) {
+    if (subset && !isTombstone && !subset.hasRecordAt(records, view, at)) {
       if (recordFilter.hidesFrom === undefined || segments[segmentOf[index]].slot < recordFilter.hidesFrom) continue;
       records.fill(0, at + DATA_LENGTH, at + PUBKEY).fill(0, at + LAMPORTS, at + HEADER_SIZE);
     }

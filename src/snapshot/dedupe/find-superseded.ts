@@ -4,6 +4,7 @@ import { memoryOf, type Spill, type SpillHandle } from '../../runtime/spill.js';
 import type { Task } from '../../runtime/task.js';
 import type { Bucket } from '../../sort/buckets.js';
 import { collectBeside, sortBucket } from '../../sort/sort-bucket.js';
+import { EntryBlock } from '../entry-block.js';
 import { type Batch, startsOf, TAG_ENTRY_SIZE } from '../scan/batch.js';
 import { type Candidate, DuplicateResolver, type DuplicateRules } from './latest-record.js';
 
@@ -73,7 +74,7 @@ function dropUnique(entries: Uint8Array, depth: number): Uint8Array {
   return entries.subarray(0, size);
 }
 
-/** Holds a resolver wherever neighbours share a pubkey. */
+/** Passes each run of entries that share a pubkey to the resolver. */
 function resolveDuplicates(bucket: Bucket, resolver: DuplicateResolver<Candidate>): void {
   const carried = viewOf(new Uint8Array(INDEX_ENTRY_SIZE));
   let previous: DataView | undefined;
@@ -101,18 +102,15 @@ function resolveDuplicates(bucket: Bucket, resolver: DuplicateResolver<Candidate
 }
 
 function findSuperseded(bucket: Bucket, rules: DuplicateRules, output: Spill): DuplicateResolver<Candidate> {
-  const block = new Uint8Array(1024 * TAG_ENTRY_SIZE);
-  const view = viewOf(block);
-  let filled = 0;
+  const block = new EntryBlock(TAG_ENTRY_SIZE, (entries) => output.append(entries));
   const resolver = new DuplicateResolver(rules, ({ storage, offset }, tag) => {
-    view.setUint32(filled, storage);
-    view.setUint32(filled + 4, offset / 8);
-    view.setUint32(filled + 8, tag);
-    filled = (filled + TAG_ENTRY_SIZE) % block.length;
-    if (filled === 0) output.append(block);
+    const at = block.next();
+    block.view.setUint32(at, storage);
+    block.view.setUint32(at + 4, offset / 8);
+    block.view.setUint32(at + 8, tag);
   });
   resolveDuplicates(bucket, resolver);
-  output.append(block.subarray(0, filled));
+  block.flush();
   return resolver;
 }
 

@@ -5,8 +5,9 @@ import type { Snapshot } from '../open/snapshot.js';
 import { startsOf } from '../scan/batch.js';
 import { Inventory } from '../scan/inventory.js';
 import { readBatches } from '../scan/read-batches.js';
+import { structureWarnings, unknownBaseWarnings } from '../warnings.js';
 import { type Candidate, DuplicateResolver } from './latest-record.js';
-import { duplicateRules, structureWarnings } from './survey.js';
+import { duplicateRules } from './survey.js';
 
 /** An account, and the slot in which it was last written. */
 export interface SlottedAccount extends StoredAccount {
@@ -55,5 +56,6 @@ export async function lookUp(
     const winner = resolver.finish();
     return winner?.lamports ? [winner] : [];
   });
-  return { accounts, warnings: structureWarnings({ inventory, ties: resolver.ties }, snapshot) };
+  const warnings = structureWarnings({ inventory, ties: resolver.ties }, snapshot);
+  return { accounts, warnings: [...warnings, ...unknownBaseWarnings(snapshot)] };
 }

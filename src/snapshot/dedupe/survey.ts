@@ -9,13 +9,15 @@ import { readBatches } from '../scan/read-batches.js';
 import { findSupersededTask, INDEX_ENTRY_SIZE, indexBatch, indexCapacity } from './find-superseded.js';
 import type { DuplicateRules } from './latest-record.js';
 
+export { structureWarnings } from '../warnings.js';
+
 /** What the first pass learns. No record is known to be an account until the last storage has been seen. */
 export interface Survey {
   snapshot: Snapshot;
   inventory: Inventory;
   /** The superseded records, in archive order. */
   tagEntries: Spill;
-  /** As in DuplicateResolver. */
+  /** These two are the counts of `DuplicateResolver`. */
   repeatsInFile: number;
   ties: number;
 }
@@ -65,24 +67,4 @@ export async function survey(snapshot: Snapshot): Promise<Survey> {
   }
   for await (const chunk of tagEntries.sorted()) result.tagEntries.append(chunk);
   return result;
-}
-
-/** What a user should know about a snapshot that can be read all the same. */
-export function structureWarnings(
-  { inventory, ties }: Pick<Survey, 'inventory' | 'ties'>,
-  snapshot: Snapshot,
-): string[] {
-  const warnings: string[] = [];
-  if (ties > 0) {
-    warnings.push(
-      `${ties} records share a pubkey, a slot and a write version with another; the later one in a file wins, or the file with the higher id`,
-    );
-  }
-  const { sharedSlot } = inventory.quirks;
-  if (sharedSlot && !ordersByWriteVersion(snapshot.manifest)) {
-    warnings.push(
-      `a slot has several storages (${sharedSlot.first}), which Agave refuses; migrate --compact merges them`,
-    );
-  }
-  return warnings;
 }

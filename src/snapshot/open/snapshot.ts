@@ -1,8 +1,10 @@
+import { dirname } from 'node:path';
 import type { Archive } from '../../archive/archive.js';
 import type { Manifest } from '../../codecs/manifest.js';
 import { SnapcodecError } from '../../errors.js';
 import { BatchBuffers } from '../../runtime/batch-buffers.js';
 import type { Context } from '../../runtime/context.js';
+import { isStore } from '../../store/names.js';
 import { openArchives, type SnapshotInput } from './input.js';
 import { type Metadata, readWholeMetadata, type WholeMetadata } from './metadata.js';
 import { StorageList } from './storage-list.js';
@@ -47,6 +49,11 @@ export class Snapshot {
     return this.parts.length === 2;
   }
 
+  /** Whether only the hashes can show that the incremental builds on this full archive. `restore` has checked those of a store. */
+  get hasUnknownBase(): boolean {
+    return this.isPair && baseSlotOf(this.newest) === undefined && !isStore(dirname(this.newest.archive.label));
+  }
+
   /** The storages that a part's manifest lists. It is sorted once, for all passes. */
   storageList(part: number): StorageList {
     this.#storageLists[part] ??= new StorageList(this.parts[part].manifest, this.slotUnder(part));
@@ -66,7 +73,7 @@ export class Snapshot {
 
 type Opened = Metadata & { archive: Archive };
 
-/** The slot that an incremental builds on. From 3.0 only its file name says so, or that it is one. */
+/** The slot that an incremental builds on. Before 1.16 and from 3.0, only the file name states it. */
 export function baseSlotOf({ archive, manifest }: Opened): bigint | undefined {
   return archive.name?.baseSlot ?? manifest.tail.incrementalPersistence?.fullSlot;
 }

@@ -1,7 +1,27 @@
 import { storagePath, unexpectedEntry } from '../../archive/entry-roles.js';
 import type { Manifest } from '../../codecs/manifest.js';
-import { SnapcodecError } from '../../errors.js';
+import type { AccountsDb, ListedStorage } from '../../codecs/wire/accounts-db.js';
 import { Column, sortedRows } from '../../runtime/column.js';
+
+/** Builds a manifest's list of storages from three columns in any order. The entries are made as they are read. */
+export function listStorages(
+  slots: BigUint64Array,
+  ids: BigUint64Array,
+  lengths: readonly number[],
+): AccountsDb['storages'] {
+  const order = sortedRows(slots, ids);
+  const endsSlot = (at: number) => slots[order[at]] !== slots[order[at + 1]];
+  return {
+    length: order.reduce((count, _, at) => count + Number(endsSlot(at)), 0),
+    *[Symbol.iterator]() {
+      const ofSlot: ListedStorage[] = [];
+      for (const [at, row] of order.entries()) {
+        ofSlot.push({ id: ids[row], length: BigInt(lengths[row]) });
+        if (endsSlot(at)) yield { key: slots[row], value: ofSlot.splice(0) };
+      }
+    },
+  };
+}
 
 /** A manifest's list of storages, ticked off as their files pass. */
 export class StorageList {
@@ -53,13 +73,10 @@ export class StorageList {
     return Number(this.#lengths[row]);
   }
 
-  checkAllTaken(): void {
-    const missing = this.#order.filter((row) => !this.#seen[row]);
-    if (missing.length === 0) return;
-    const more = missing.length > 1 ? `, and ${missing.length - 1} more` : '';
-    throw new SnapcodecError('MISSING_ENTRY', `the archive lacks a storage that its manifest lists${more}`, {
-      entry: storagePath(this.#slots[missing[0]], this.#ids[missing[0]]),
-    });
+  /** Returns the paths of the listed storages whose files have not come in this pass. */
+  untaken(): string[] {
+    const rows = this.#order.filter((row) => !this.#seen[row]);
+    return Array.from(rows, (row) => storagePath(this.#slots[row], this.#ids[row]));
   }
 
   #rowOf(slot: bigint, id: bigint): number | undefined {

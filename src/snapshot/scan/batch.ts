@@ -1,7 +1,7 @@
 import { viewOf } from '../../binary/bytes.js';
 import { dataLengthAt, recordSize } from '../../records/layout.js';
 
-/** What becomes of a record. Each loss implies those before it: one that loses in its slot is in no state at all. */
+/** A tag says whether a record is superseded, and by what. One that is superseded in its own slot is part of no state. */
 export const LATEST = 0;
 /** It is the account as of the full archive, and the incremental replaces it. */
 export const SUPERSEDED_BY_INCREMENTAL = 1;
@@ -9,7 +9,7 @@ export const SUPERSEDED_BY_LATER_SLOT = 2;
 export const SUPERSEDED_IN_SLOT = 3;
 export const SUPERSESSION_TAGS = 4;
 
-/** A superseded record is its storage's number, its offset over 8, and its tag: big-endian words, which sort in archive order. */
+/** A tag entry is a record's storage number, its offset over 8, and its tag: big-endian words, which sort in archive order. */
 export const TAG_ENTRY_SIZE = 12;
 
 /** The records of a batch that come from one storage. */
@@ -29,7 +29,7 @@ export interface Segment {
 export interface Batch {
   records: Uint8Array;
   segments: Segment[];
-  /** Where each record starts, if known. Finding that out anew waits for memory at every record. */
+  /** Where each record starts, if known. Finding that out again waits for memory at every record. */
   starts?: Uint32Array;
   /** Which of them are superseded. Missing until the snapshot has been surveyed. */
   tagEntries?: Uint8Array;

@@ -16,6 +16,10 @@ export type Quirk =
   | 'paxSparse'
   | 'storagesFirst'
   | 'emptyStorage'
+  /** The file is shorter than its listed length. */
+  | 'shortStorage'
+  /** The manifest lists a storage that the archive lacks. */
+  | 'absentStorage'
   | 'staleSlack'
   | 'sharedSlot'
   | 'dirtyTombstone';

@@ -1,5 +1,6 @@
 import type { ArchiveEntry } from '../../archive/archive.js';
 import { type EntryRole, roleOf, unexpectedEntry } from '../../archive/entry-roles.js';
+import { hasBlockIdField, hasNoTail } from '../../bank/dialect.js';
 import { isZero } from '../../binary/bytes.js';
 import { appendVec } from '../../codecs/storage/append-vec.js';
 import type { AccountFile } from '../../codecs/storage/format.js';
@@ -55,10 +56,31 @@ class PartReader {
       }
     }
     this.#inventory.endPart();
-    this.#list.checkAllTaken();
+    this.#checkAbsentStorages();
     if (this.#inventory.storages === 0) {
       throw new SnapcodecError('MISSING_ENTRY', 'the snapshot has no storage', { entry: 'accounts/' });
     }
+  }
+
+  /** Solana 1.1 and 1.2 load an archive that lacks a listed storage, as long as the hashes come out right. */
+  #checkAbsentStorages(): void {
+    const absent = this.#list.untaken();
+    if (absent.length > 0 && !hasNoTail(this.#part.manifest)) {
+      const more = absent.length > 1 ? `, and ${absent.length - 1} more` : '';
+      throw new SnapcodecError('MISSING_ENTRY', `the archive lacks a storage that its manifest lists${more}`, {
+        entry: absent[0],
+      });
+    }
+    for (const path of absent) this.#inventory.note('absentStorage', path);
+  }
+
+  /** Returns the bytes in use of an AppendVec, or undefined if only its content can tell. */
+  #lengthInUse({ path, size }: ArchiveEntry, listed: number | undefined): number | undefined {
+    if (listed === undefined || listed <= size) return listed;
+    // From Agave 4.3, records can become obsolete between the writing of the manifest and the archiving of the storage.
+    if (!hasBlockIdField(this.#part.manifest)) throw tooShort(listed, size);
+    this.#inventory.note('shortStorage', path);
+    return undefined;
   }
 
   #checkEntry({ path, rawPath, sparse }: ArchiveEntry, role: EntryRole): void {
@@ -100,13 +122,13 @@ class PartReader {
     this.#checkSlot(slot);
     const listed = this.#list.take(slot, id);
     const isAppendVec = this.#part.codec.accountFile === appendVec;
-    const length = isAppendVec ? (listed ?? entry.size) : LARGEST_STORAGE;
-    if (isAppendVec && length > entry.size) throw tooShort(length, entry.size);
+    const inUse = isAppendVec ? this.#lengthInUse(entry, listed) : listed;
+    const length = isAppendVec ? (inUse ?? entry.size) : LARGEST_STORAGE;
     if (length > LARGEST_STORAGE) throw new SnapcodecError('LIMIT_EXCEEDED', 'a storage cannot be larger than 32 GiB');
     if (entry.size === 0) this.#inventory.note('emptyStorage', entry.path);
     const storage = this.#inventory.addStorage(slot, id);
-    this.#batcher.beginStorage({ storage, slot, part: this.#index, length, mayEndEarly: listed === undefined });
-    return isAppendVec ? this.#streamRecords(entry, length) : this.#convertRecords(entry);
+    this.#batcher.beginStorage({ storage, slot, part: this.#index, length, mayEndEarly: inUse === undefined });
+    return isAppendVec ? this.#streamRecords(entry, length) : this.#convertRecords(entry, listed);
   }
 
   /** An AppendVec is records already. What follows its length is unused, and may hold stale ones. */
@@ -128,10 +150,10 @@ class PartReader {
   }
 
   /** Any other format may have to be read from its end, so the whole file is set aside first. */
-  async *#convertRecords(entry: ArchiveEntry): AsyncGenerator<Batch> {
+  async *#convertRecords(entry: ArchiveEntry, listed: number | undefined): AsyncGenerator<Batch> {
     const bytes = this.#setAside;
     for await (const chunk of entry.chunks()) bytes.append(chunk);
-    const file = this.#part.codec.accountFile.open(bytes);
+    const file = this.#part.codec.accountFile.open(bytes, listed);
     file.sanitize();
     for (const records of recordsOf(file)) for (const batch of this.#batcher.add(records)) yield batch;
     this.#batcher.endStorage();

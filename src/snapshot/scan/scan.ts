@@ -11,7 +11,7 @@ import { readBatches } from './read-batches.js';
 /** Enough that the other workers stay busy while one of them unpacks a frame. */
 const BATCHES_PER_WORKER = 8;
 
-/** The entries at the start of `superseded records` that lie in the batch. */
+/** Returns the entries at the start of `tagEntries` that lie in the batch. */
 function tagEntriesIn({ segments }: Batch, tagEntries: Uint8Array): Uint8Array {
   const { storage, offset, start, end } = segments[segments.length - 1];
   const view = viewOf(tagEntries);
@@ -40,8 +40,8 @@ async function* taggedBatches({ snapshot, tagEntries, inventory }: Survey): Asyn
 }
 
 /**
- * Reads a surveyed snapshot again, gives each batch, with its superseded records, to `work`, several at a time, and yields the results
- * in archive order. A batch's memory stays as `work` left it until the result after its own is pulled.
+ * Reads a surveyed snapshot again, gives each batch, with its tags, to `work`, several at a time, and yields the
+ * results in archive order. A batch's memory stays as `work` left it until the result after its own is pulled.
  */
 export async function* scan<Result>(
   survey: Survey,

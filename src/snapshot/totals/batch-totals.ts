@@ -16,7 +16,6 @@ export interface TotalsRequest {
   /** `withRentEpoch` is the form of builds from before the lattice hash was released. */
   lattice?: { withRentEpoch: boolean };
   leaves?: LeafRequest;
-  auditStakes: boolean;
   /** The accounts to bring back whole. */
   watched: SharedKeys;
   /** A rent partition. Its accounts that are stored under another slot are brought back too, as strays. */
@@ -93,9 +92,7 @@ export function totalRecords(list: RecordList, request: TotalsRequest): BatchTot
   });
   return {
     groups: live.map((offsets) => (offsets.length > 0 ? totalGroup(offsets) : undefined)),
-    auditEntries: live.flatMap((offsets, group) =>
-      request.auditStakes && group !== REPLACED ? auditEntries(list, offsets) : [],
-    ),
+    auditEntries: live.flatMap((offsets, group) => (group !== REPLACED ? auditEntries(list, offsets) : [])),
     strays: request.partition ? straysOf(list, request.partition) : [],
     sizes: sizesOf(list),
     ...(request.leaves && leavesOf(list, request.leaves)),

@@ -24,25 +24,24 @@ export function sizesOf({ view, segments, count, offsets, segmentOf, tags }: Rec
 /** How many bytes of each kind of record each storage holds: enough to lay out a rewrite without reading it again. */
 export class StorageSizes {
   readonly storages: number;
-  /** In units of 8 bytes. */
-  readonly #words: Uint32Array;
+  readonly #bytes: Float64Array;
 
   constructor(storages: number) {
     this.storages = storages;
-    this.#words = new Uint32Array(storages * KINDS);
+    this.#bytes = new Float64Array(storages * KINDS);
   }
 
   add(rows: Float64Array): void {
     for (let row = 0; row < rows.length; row += 1 + KINDS) {
-      for (let kind = 0; kind < KINDS; kind++) this.#words[rows[row] * KINDS + kind] += rows[row + 1 + kind] / 8;
+      for (let kind = 0; kind < KINDS; kind++) this.#bytes[rows[row] * KINDS + kind] += rows[row + 1 + kind];
     }
   }
 
   /** `kinds` has a bit for each kind to count. */
   of(storage: number, kinds: number): number {
-    let words = 0;
-    for (let kind = 0; kind < KINDS; kind++) if (kinds & (1 << kind)) words += this.#words[storage * KINDS + kind];
-    return 8 * words;
+    let bytes = 0;
+    for (let kind = 0; kind < KINDS; kind++) if (kinds & (1 << kind)) bytes += this.#bytes[storage * KINDS + kind];
+    return bytes;
   }
 
   total(kinds: number): number {

@@ -1,5 +1,5 @@
-// Holds the bank's stakes cache against the accounts. Both sides become entries that are sorted together by pubkey, so
-// that 1.4 million delegations need no table in memory.
+// The audit compares the bank's stakes cache with the accounts. Both sides become entries that are sorted together by
+// pubkey, so that 1.4 million delegations need no table in memory.
 import { STAKE_PROGRAM, VOTE_PROGRAM } from '../../bank/addresses.js';
 import { DELEGATION_OFFSET, isDelegatedAt } from '../../bank/stake-state.js';
 import { isInitializedVote } from '../../bank/vote-state.js';
@@ -12,6 +12,7 @@ import { sha256 } from '../../hashing/digest.js';
 import { KeyTable } from '../../records/key-table.js';
 import { borrowAccount, dataLengthAt, HEADER_SIZE, KEY_SIZE, OWNER, PUBKEY } from '../../records/layout.js';
 import type { Sorter } from '../../sort/sorter.js';
+import { EntryBlock } from '../entry-block.js';
 import type { RecordList } from '../scan/batch.js';
 
 // An entry is a pubkey, a kind, and a delegation or the hash of a vote account.
@@ -71,23 +72,20 @@ function delegationBytes({ stakeDelegations }: Stakes): Uint8Array {
 function addCache(entries: Sorter, stakes: Stakes): void {
   const delegations = viewOf(delegationBytes(stakes));
   const voters = new KeyTable();
-  const block = new Uint8Array(1024 * AUDIT_ENTRY_SIZE);
-  const view = viewOf(block);
-  let filled = 0;
+  const block = new EntryBlock(AUDIT_ENTRY_SIZE, (filled) => entries.add(filled));
   for (let at = 0; at < delegations.byteLength; at += KEY_SIZE + VALUE_SIZE) {
-    copyWords(delegations, at, view, filled, KEY_SIZE);
-    block[filled + KIND] = CACHED_DELEGATION;
-    copyWords(delegations, at + KEY_SIZE, view, filled + VALUE, VALUE_SIZE);
+    const to = block.next();
+    copyWords(delegations, at, block.view, to, KEY_SIZE);
+    block.view.setUint8(to + KIND, CACHED_DELEGATION);
+    copyWords(delegations, at + KEY_SIZE, block.view, to + VALUE, VALUE_SIZE);
     voters.add(delegations, at + KEY_SIZE);
-    filled = (filled + AUDIT_ENTRY_SIZE) % block.length;
-    if (filled === 0) entries.add(block);
   }
-  entries.add(block.subarray(0, filled));
+  block.flush();
   for (let index = 0; index < voters.size; index++) entries.add(entryOf(voters.key(index), DELEGATED_TO));
   for (const { key, value } of stakes.voteAccounts) entries.add(entryOf(key, CACHED_VOTE, fingerprint(value.account)));
 }
 
-/** The pubkeys at which the cache and the accounts part ways. */
+/** The pubkeys at which the cache and the accounts differ. */
 export interface StakesAudit {
   /** Cached, but the account is gone, or no longer a delegated stake or a vote account. */
   unbacked: KeyTable;

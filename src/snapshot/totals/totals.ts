@@ -14,7 +14,7 @@ import { StorageSizes } from './sizes.js';
 import { AUDIT_ENTRY_SIZE, auditStakes, type StakesAudit } from './stakes-audit.js';
 import { addTallies, emptyTally, type Tally } from './tally.js';
 
-/** What the accounts come to as of one part. A hash is present if the plan asked for it. */
+/** What the accounts come to as of one part. A hash is present if the request asked for it. */
 export interface StateTotals {
   tally: Tally;
   lattice?: Uint8Array;
@@ -29,9 +29,10 @@ export interface Totals {
   states: StateTotals[];
   /** Over the incremental's own records. */
   incrementalHash?: Uint8Array;
+  incrementalLeaves?: number;
   incrementalLamports: bigint;
   storedHashes: StoredHashes;
-  stakes?: StakesAudit;
+  stakes: StakesAudit;
   /** If there are more than memory should hold, `complete` is false. */
   strays: { accounts: SlottedAccount[]; complete: boolean };
   sizes: StorageSizes;
@@ -43,7 +44,7 @@ function accountOf({ record, slot }: CopiedRecord): SlottedAccount {
   return { ...borrowAccount(record, 0), slot };
 }
 
-/** Adds up the digests of batches. */
+/** Adds up the totals of batches. */
 export class TotalsAccumulator {
   readonly #request: TotalsRequest;
   readonly #groups: Required<GroupTotals>[] = Array.from({ length: GROUPS }, () => ({
@@ -83,7 +84,7 @@ export class TotalsAccumulator {
     }
   }
 
-  /** `stakes` is the cache to audit, if the plan asks for that. */
+  /** `stakes` is the cache to audit. */
   async finish(parts: number, stakes: Stakes): Promise<Totals> {
     const { leaves, lattice } = this.#request;
     const roots = leaves && (await merkleRoots(this.#leaves.sorted(), parts));
@@ -104,9 +105,10 @@ export class TotalsAccumulator {
     return {
       states: Array.from({ length: parts }, (_, part) => stateOf(part)),
       incrementalHash: wholeRoots?.incremental,
+      incrementalLeaves: wholeRoots?.incrementalLeaves,
       incrementalLamports: this.#groups[ADDED].tally.lamports,
       storedHashes: this.#storedHashes,
-      stakes: this.#request.auditStakes ? await auditStakes(this.#auditEntries, stakes) : undefined,
+      stakes: await auditStakes(this.#auditEntries, stakes),
       strays: { accounts: this.#strays, complete: this.#strayBytes <= MOST_STRAY_BYTES },
       sizes: this.#sizes,
     };
