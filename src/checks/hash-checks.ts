@@ -66,10 +66,11 @@ function compareEah(snapshot: Snapshot, part: number, state: StateTotals): Verdi
   return passUnless([differs && 'the two archives state different hashes for one epoch'], 'the same in both archives');
 }
 
-function checkEah(snapshot: Snapshot, part: number, state: StateTotals): Verdict {
+/** `name` is the verdict on the file name, which a validator that warped would have made from the stated EAH. */
+function checkEah(snapshot: Snapshot, part: number, state: StateTotals, name: Verdict): Verdict {
   const { bank } = snapshot.parts[part].manifest;
   const verdict = compareEah(snapshot, part, state);
-  if (verdict.status !== 'fail' || !mayBeWarped(bank)) return verdict;
+  if (verdict.status !== 'fail' || name.status === 'fail' || !mayBeWarped(bank)) return verdict;
   return skip(
     `slot ${bank.slot} does not directly follow its parent ${bank.parentSlot}, and --warp-slot then uses the parent's accounts hash, which cannot be recomputed`,
   );
@@ -131,6 +132,7 @@ function checksOfPart(snapshot: Snapshot, part: number, totals: Totals): Record<
   const accountsHash = hashSchemeOf(manifest).merkle
     ? compareHashes(MANIFEST, accountsDb.accountsHash, computed(state.accountsHash))
     : NONE;
+  const name = checkName(snapshot, part, totals);
   const mayMiscount = accountsHash.status === 'pass' && areFormsOfFirstReleases(totals.storedHashes.forms);
   return {
     'lattice-hash': tail.accountsLtHash
@@ -140,10 +142,10 @@ function checksOfPart(snapshot: Snapshot, part: number, totals: Totals): Record<
     'delta-hash': isZero(accountsDb.accountsDeltaHash)
       ? NONE
       : compareHashes(MANIFEST, accountsDb.accountsDeltaHash, computed(state.deltaHash)),
-    'epoch-accounts-hash': checkEah(snapshot, part, state),
+    'epoch-accounts-hash': checkEah(snapshot, part, state, name),
     capitalization: checkCapitalization(manifest, state, mayMiscount),
     'bank-hash': checkBankHash(snapshot, part, state),
-    name: checkName(snapshot, part, totals),
+    name,
   };
 }
 

@@ -13,6 +13,7 @@ import { checkCapitalization, countsStorageRewards } from '../checks/capitalizat
 import { failures } from '../checks/check.js';
 import { bankChecks, CHECKED_ACCOUNTS } from '../checks/run-checks.js';
 import type { Manifest } from '../codecs/manifest.js';
+import { tailReaches } from '../codecs/v1_2_0/tail.js';
 import { SnapcodecError } from '../errors.js';
 import { KeyTable } from '../records/key-table.js';
 import type { StateTotals, Totals } from '../snapshot/totals/totals.js';
@@ -151,7 +152,7 @@ export async function recomputeHashes(
   recomputeAccountsHash(plan, target, totals, state, base);
   const canHash = recomputeEah(plan, target, state, base);
   if (canHash && (release || altersState(plan))) recomputeBankHash(plan, target, state);
-  if (release?.writesTail === 'blockId' && !manifest.tail.blockId) {
+  if (tailReaches(release?.writesTail, 'blockId') && !manifest.tail.blockId) {
     // The loader takes None, but a validator that leads then panics. Any hash will do.
     manifest.tail.blockId = manifest.bank.hash;
     plan.note('invented', 'a block id, equal to the bank hash', STEP);

@@ -78,7 +78,7 @@ describe('a listed storage that is absent from an old archive', () => {
   it('gives a warning to every reader', async () => {
     const input = archiveIn('absent-storage');
     expect((await verify(input, { for: '1.1' })).warnings.join()).to.include('accounts/5.8');
-    expect(await readWarnings(input, { pubkeys: [RENT_SYSVAR] })).to.include('accounts/5.8');
+    expect(await readWarnings(input, { pubkeys: [toBase58(RENT_SYSVAR)] })).to.include('accounts/5.8');
   });
 
   it('fails the hashes if it held a live account, and is named as the cause', async () => {
@@ -175,7 +175,7 @@ describe('a hole in the status cache', () => {
 
   it('is a warning in an old archive, and filled for a release that minds it', async () => {
     const input = (await withHole('1.2-plain')).save();
-    expect((await expectIntact(input, {}, { for: '1.2' })).warnings.join()).to.include('slot 1 had a block');
+    expect((await expectIntact(input)).warnings.join()).to.include('slot 1 had a block');
     const { files, warnings } = await migrated(input, { for: '1.18', rehash: true });
     expect(warnings.join()).not.to.include('had a block');
     await expectIntact(files[0], {}, { for: '1.18' });

@@ -73,7 +73,7 @@ export async function summarize(
   return {
     ok: true,
     version: codec.version,
-    likelyRelease: likelyRelease(manifest),
+    likelyRelease: codec.writtenBy ?? likelyRelease(manifest),
     cluster: publicClusterOf(bank, genesisHash) ?? 'unknown',
     genesisCreationTime: `${bank.genesisCreationTime}`,
     ...(genesisHash && {

@@ -4,7 +4,7 @@ import { encodeInChunks } from '../../binary/wire.js';
 import { describeMismatches } from '../../checks/allow-mismatch.js';
 import { requireOwnGenesis } from '../../checks/genesis.js';
 import { requireIntact } from '../../checks/run-checks.js';
-import { listCodecs, requestedCodec } from '../../codecs/dispatcher.js';
+import { requestedCodec } from '../../codecs/dispatcher.js';
 import { type Genesis, genesis as genesisWire } from '../../codecs/wire/genesis.js';
 import { SnapcodecError } from '../../errors.js';
 import type { Release } from '../../releases/release.js';
@@ -44,21 +44,11 @@ function usage(reason: string): SnapcodecError {
   return new SnapcodecError('USAGE', reason);
 }
 
-/** People write a version as they write a release, so `1.2` and `v1.2.0` stand for `1.2.0`. */
-function versionMeant(typed: string): string {
-  const bare = typed
-    .trim()
-    .toLowerCase()
-    .replace(/^v(?=\d)/, '');
-  const known = listCodecs().map(({ version }) => version);
-  return [typed, bare, `${bare}.0`].find((version) => known.includes(version)) ?? typed;
-}
-
 /** Refuses what cannot work before a byte has been read. */
 function checkRequest(request: Request, release: Release | undefined): void {
-  const { to, compression } = request;
+  const { compression } = request;
+  const to = request.to === undefined ? undefined : requestedCodec(request.to).version;
   if (request.out === undefined && !request.dryRun) throw usage('name the output directory with --out');
-  if (to !== undefined) requestedCodec(to);
   if (editsAccounts(request) && !request.rehash) {
     throw usage(
       'keeping, removing or adding accounts makes a snapshot that its cluster never had; pass --rehash to accept that',
@@ -183,7 +173,6 @@ function reportOf(archives: MigratedArchive[], { release, encoding }: Migration)
  */
 export async function migrate(input: SnapshotInput, options: MigrateOptions): Promise<MigrateReport> {
   const request = parseOptions(migrateOptions, options);
-  request.to &&= versionMeant(request.to);
   const release = request.for === undefined ? undefined : findRelease(request.for);
   checkRequest(request, release);
   return withContext(request, async (context) => {

@@ -65,6 +65,7 @@ function reportOf(
  */
 export async function verify(input: SnapshotInput, options: VerifyOptions = {}): Promise<VerifyReport> {
   const request = parseOptions(verifyOptions, options);
+  const inputs = inputsOf(input);
   const rules = request.for === undefined ? undefined : await loadRules(request.for);
   return withContext(request, async (context) => {
     const given = request.genesis === undefined ? undefined : await readGenesisFile(context, request.genesis);
@@ -72,7 +73,7 @@ export async function verify(input: SnapshotInput, options: VerifyOptions = {}):
     const file = given ?? (await findGenesisFile(snapshot));
     const checked = await runChecks(snapshot, rules?.extras(snapshot, file?.genesis));
     const trust = checkTrustedHashes(checked, request);
-    const compatibility = rules?.check(checked, file?.genesis, sameInputArguments(inputsOf(input), request));
+    const compatibility = rules?.check(checked, file?.genesis, sameInputArguments(inputs, request));
     const genesis = file
       ? checkGenesisFile(snapshot.manifest, file)
       : notApplicable('no genesis file was given or found');

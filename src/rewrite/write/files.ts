@@ -82,7 +82,7 @@ export async function* storageEntries(
   const bytes = new Spill(() => context.scratch.file());
   for await (const { file, runs } of gatherFiles(context, source, layout)) {
     const path = storagePath(layout.slots.values[file], layout.ids.values[file]);
-    if (format === appendVec) {
+    if (format.storesPlainRecords) {
       yield { path, type: 'file', size: layout.sizes[file], chunks: runs };
       continue;
     }

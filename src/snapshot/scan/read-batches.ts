@@ -2,7 +2,6 @@ import type { ArchiveEntry } from '../../archive/archive.js';
 import { type EntryRole, roleOf, unexpectedEntry } from '../../archive/entry-roles.js';
 import { hasBlockIdField, hasNoTail } from '../../bank/dialect.js';
 import { isZero } from '../../binary/bytes.js';
-import { appendVec } from '../../codecs/storage/append-vec.js';
 import type { AccountFile } from '../../codecs/storage/format.js';
 import { badStorage, tooShort } from '../../codecs/storage/record-rules.js';
 import { locate, SnapcodecError } from '../../errors.js';
@@ -121,14 +120,14 @@ class PartReader {
   #readStorage(entry: ArchiveEntry, slot: bigint, id: bigint): AsyncGenerator<Batch> {
     this.#checkSlot(slot);
     const listed = this.#list.take(slot, id);
-    const isAppendVec = this.#part.codec.accountFile === appendVec;
-    const inUse = isAppendVec ? this.#lengthInUse(entry, listed) : listed;
-    const length = isAppendVec ? (inUse ?? entry.size) : LARGEST_STORAGE;
+    const { storesPlainRecords } = this.#part.codec.accountFile;
+    const inUse = storesPlainRecords ? this.#lengthInUse(entry, listed) : listed;
+    const length = storesPlainRecords ? (inUse ?? entry.size) : LARGEST_STORAGE;
     if (length > LARGEST_STORAGE) throw new SnapcodecError('LIMIT_EXCEEDED', 'a storage cannot be larger than 32 GiB');
     if (entry.size === 0) this.#inventory.note('emptyStorage', entry.path);
     const storage = this.#inventory.addStorage(slot, id);
     this.#batcher.beginStorage({ storage, slot, part: this.#index, length, mayEndEarly: inUse === undefined });
-    return isAppendVec ? this.#streamRecords(entry, length) : this.#convertRecords(entry, listed);
+    return storesPlainRecords ? this.#streamRecords(entry, length) : this.#convertRecords(entry, listed);
   }
 
   /** An AppendVec is records already. What follows its length is unused, and may hold stale ones. */
