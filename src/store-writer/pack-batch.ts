@@ -5,7 +5,7 @@ import { KeyTable } from '../records/key-table.js';
 import { dataLengthAt, isTombstoneAt, KEY_SIZE, recordSize } from '../records/layout.js';
 import type { Task } from '../runtime/task.js';
 import { type Batch, listRecords, type RecordList, SUPERSEDED_BY_INCREMENTAL } from '../snapshot/scan/batch.js';
-import { INDEX_ROW_SIZE, INDEXED_FIELD, isInTokenIndexes } from '../store/key-index.js';
+import { INDEX_ROW_SIZE, INDEXED_FIELD, isIndexed } from '../store/key-index.js';
 import type { IndexName } from '../store/names.js';
 import { BLOCK_SIZE } from '../store/rows.js';
 
@@ -37,8 +37,8 @@ interface PackInput {
 
 /** This class makes the rows of one index: one row for each key in each block. */
 class IndexRows {
+  readonly #name: IndexName;
   readonly #field: number;
-  readonly #isForTokens: boolean;
   /** Pubkeys need no such table, because a layer has only one record of each. */
   readonly #keys: KeyTable | undefined;
   readonly #lastBlockOfKey: number[] = [];
@@ -48,14 +48,14 @@ class IndexRows {
 
   constructor(name: IndexName, most: number) {
     this.#field = INDEXED_FIELD[name];
-    this.#isForTokens = name === 'wallets' || name === 'mints';
+    this.#name = name;
     this.#keys = name === 'pubkeys' ? undefined : new KeyTable();
     this.#bytes = new Uint8Array(most * INDEX_ROW_SIZE);
     this.#view = viewOf(this.#bytes);
   }
 
   add(records: DataView, at: number, block: number): void {
-    if (this.#isForTokens && !isInTokenIndexes(records, at)) return;
+    if (!isIndexed(this.#name, records, at)) return;
     if (this.#keys) {
       const key = this.#keys.add(records, at + this.#field);
       if (this.#lastBlockOfKey[key] === block) return;

@@ -5,7 +5,6 @@ import { crc32 } from 'node:zlib';
 import { formatArchiveName } from '../archive/names.js';
 import { toBase58 } from '../binary/base58.js';
 import { viewOf } from '../binary/bytes.js';
-import { appendVec } from '../codecs/storage/append-vec.js';
 import { v1_2_0 } from '../codecs/v1_2_0/index.js';
 import { KEY_SIZE } from '../records/layout.js';
 import { type Content, syncDirectory, writeSynced } from '../runtime/output.js';
@@ -69,7 +68,7 @@ class LayerWriter {
     const { directory, part, liveAccounts } = this.#plan;
     const { archive, codec: original, manifest, statusCache } = this.#survey.snapshot.parts[part];
     // The records are in the form of an AppendVec, whatever form they came in.
-    const codec = original.accountFile === appendVec ? original : v1_2_0;
+    const codec = original.accountFile.storesPlainRecords ? original : v1_2_0;
     await mkdir(directory, { recursive: true });
     await this.#write('records', this.#recordsOf(pieces));
     const checksums = {

@@ -1,12 +1,11 @@
 // An index is a B-tree that never changes. It maps a key to the blocks that hold records with that key.
 import { TOKEN_2022_PROGRAM, TOKEN_PROGRAM } from '../bank/addresses.js';
 import { compareWords, viewOf } from '../binary/bytes.js';
+import { TOKEN_MINT, TOKEN_OWNER } from '../decoders/token.js';
 import { dataLengthAt, HEADER_SIZE, KEY_SIZE, OWNER, PUBKEY } from '../records/layout.js';
 import type { StoreFile } from './file.js';
 import type { IndexName } from './names.js';
 import { FIRST_ROW, PAGE_SIZE, type Page, PagedFile, PageWriter } from './pages.js';
-
-const [TOKEN_MINT, TOKEN_OWNER, TOKEN_ACCOUNT_SIZE] = [0, 32, 165];
 
 /** Each index takes its key from this offset of a record. */
 export const INDEXED_FIELD: Record<IndexName, number> = {
@@ -19,12 +18,13 @@ export const INDEXED_FIELD: Record<IndexName, number> = {
 const [TOKEN, TOKEN_2022] = [TOKEN_PROGRAM, TOKEN_2022_PROGRAM].map(viewOf);
 
 /**
- * The token indexes cover every account of a token program that is long enough to be a token account. The rule is
- * part of the format, so it is kept simple, and a query applies the exact test to what it finds.
+ * Tells whether an index covers a record. A token index covers every account of a token program that is long enough to
+ * hold the key, whatever else it is. The rule is part of the format, and a query applies its own test to what it finds.
  */
-export function isInTokenIndexes(view: DataView, at: number): boolean {
+export function isIndexed(index: IndexName, view: DataView, at: number): boolean {
+  if (index === 'pubkeys' || index === 'owners') return true;
   return (
-    dataLengthAt(view, at) >= TOKEN_ACCOUNT_SIZE &&
+    HEADER_SIZE + dataLengthAt(view, at) >= INDEXED_FIELD[index] + KEY_SIZE &&
     (compareWords(view, at + OWNER, TOKEN, 0, KEY_SIZE) === 0 ||
       compareWords(view, at + OWNER, TOKEN_2022, 0, KEY_SIZE) === 0)
   );

@@ -119,8 +119,8 @@ export class Layer {
     return dispatch(this.metadata.version).decodeManifest(this.#readWhole('manifest'));
   }
 
-  readStatusCache(): StatusCache {
-    return dispatch(this.metadata.version).decodeStatusCache(this.#readWhole('status-cache'));
+  readStatusCache(manifest: Manifest): StatusCache {
+    return dispatch(this.metadata.version).decodeStatusCache(this.#readWhole('status-cache'), manifest);
   }
 
   close(): void {

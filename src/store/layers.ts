@@ -5,7 +5,7 @@ import type { FoundRecord } from '../records/found-record.js';
 import { isTombstoneAt, KEY_SIZE, PUBKEY } from '../records/layout.js';
 import { makeWorkDirectory } from '../runtime/leftovers.js';
 import { badStore } from './file.js';
-import { isInTokenIndexes } from './key-index.js';
+import { isIndexed } from './key-index.js';
 import { Layer, type RecordTest } from './layer.js';
 import { readMarker } from './metadata.js';
 import { BASE_LAYER, incrementalLayer, slotOfLayer, type TokenIndex } from './names.js';
@@ -114,12 +114,21 @@ export class Layers {
   *search(index: 'owners' | TokenIndex, key: Uint8Array, test: RecordTest = () => true): Generator<FoundRecord[]> {
     const { base, incremental } = this;
     const isWanted: RecordTest = (records, view, at) =>
-      !isTombstoneAt(view, at) && (index === 'owners' || isInTokenIndexes(view, at)) && test(records, view, at);
+      !isTombstoneAt(view, at) && isIndexed(index, view, at) && test(records, view, at);
     // The incremental may have deleted an account of the base, or given it another owner, wallet or mint.
     const isCurrent = ({ record }: FoundRecord) =>
       !incremental?.has(viewOf(record.subarray(PUBKEY, PUBKEY + KEY_SIZE)));
     for (const found of base.search(index, viewOf(key), isWanted)) yield incremental ? found.filter(isCurrent) : found;
     if (incremental) yield* incremental.search(index, viewOf(key), isWanted);
+  }
+
+  /** Tells whether `search` would read more than `most` blocks. It reads only the index. */
+  exceeds(index: 'owners' | TokenIndex, key: Uint8Array, most: number): boolean {
+    let blocks = 0;
+    for (const { indexes } of this.all) {
+      for (const _ of indexes[index]?.blocksOf(viewOf(key)) ?? []) if (++blocks > most) return true;
+    }
+    return false;
   }
 
   close(): void {

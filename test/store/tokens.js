@@ -11,9 +11,9 @@ const common = { lamports: 2_039_280n, executable: false, rentEpoch: 0n };
 
 export function tokenAccount(pubkey, { mint = MINT, wallet = ALICE, amount = 1n, owner = TOKEN_PROGRAM, size = 165 }) {
   const data = Buffer.alloc(size);
-  data.set(mint, 0);
-  data.set(wallet, 32);
+  data.set(mint.subarray(0, size));
   if (size >= 165) {
+    data.set(wallet, 32);
     data.writeBigUInt64LE(amount, 64);
     data[108] = 1;
     data[165] = 2;
@@ -47,7 +47,7 @@ export async function buildTokenLedger() {
     tokenAccount(key(16), { mint: MINT_2022, owner: TOKEN_2022_PROGRAM, size: 170 }),
     // These two only look like token accounts.
     tokenAccount(key(17), { owner: key(99) }),
-    tokenAccount(key(19), { size: 64 }),
+    tokenAccount(key(19), { size: 31 }),
   ];
   const changed = [
     tokenAccount(key(11), { wallet: BOB, amount: 111n }),

@@ -1,6 +1,13 @@
 import type { Command } from 'commander';
 import type { RestoreReport } from '../../operations/restore/schema.js';
-import { addCommonFlags, addSnapshotArguments, type CommonFlags, run, snapshotArguments } from '../flags.js';
+import {
+  addCommonFlags,
+  addSnapshotArguments,
+  type CommonFlags,
+  outputPath,
+  run,
+  snapshotArguments,
+} from '../flags.js';
 import { examples, formatCount, printResult, table, warn } from '../output.js';
 
 interface Flags extends CommonFlags {
@@ -28,7 +35,7 @@ function render(report: RestoreReport): string[] {
 export function addRestoreCommand(program: Command): void {
   const command = addSnapshotArguments(program.command('restore'))
     .description('verify a snapshot and write it as an indexed store, or update a store with an incremental')
-    .requiredOption('--out <dir>', 'a new or empty directory, or a store to apply an incremental to')
+    .requiredOption('--out <dir>', 'a new or empty directory, or a store to apply an incremental to', outputPath)
     .option('--token-indexes', 'also index token accounts by wallet and by mint, which speeds up serve');
   addCommonFlags(command)
     .addHelpText(

@@ -1,12 +1,12 @@
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { toBase58 } from '../../binary/base58.js';
 import { warningsOf } from '../../checks/coverage.js';
 import { requireIntact } from '../../checks/run-checks.js';
 import { SnapcodecError } from '../../errors.js';
 import { type Context, withContext } from '../../runtime/context.js';
-import { publishDirectory } from '../../runtime/output.js';
+import { checkEmptyDirectory, checkOutputDirectory, publishDirectory } from '../../runtime/output.js';
 import { parseOptions } from '../../schema/options.js';
-import { openArchives, type SnapshotInput } from '../../snapshot/open/input.js';
+import { guardInputs, openArchives, type SnapshotInput } from '../../snapshot/open/input.js';
 import { readWholeMetadata } from '../../snapshot/open/metadata.js';
 import { baseSlotOf, type Part, pairUp, Snapshot } from '../../snapshot/open/snapshot.js';
 import { checkLayer, LayerArchive, openLayers } from '../../store/layer-archive.js';
@@ -18,14 +18,10 @@ import { type RestoreOptions, type RestoreReport, restoreOptions } from './schem
 type RestoreResult = Pick<RestoreReport, 'action' | 'warnings'>;
 
 async function create(context: Context, input: SnapshotInput, options: RestoreOptions): Promise<RestoreResult> {
-  const warnings: string[] = [];
-  // The snapshot is read only once the staging directory exists, so that an unusable output costs no long wait.
-  await publishDirectory(resolve(options.out), async (stage) => {
-    const checked = await requireIntact(await Snapshot.open(context, input));
-    warnings.push(...warningsOf(checked));
-    return writeStore(checked, stage, options.tokenIndexes ?? false);
-  });
-  return { action: 'created', warnings };
+  await checkEmptyDirectory(options.out, await guardInputs(input));
+  const checked = await requireIntact(await Snapshot.open(context, input));
+  await publishDirectory(options.out, (stage) => writeStore(checked, stage, options.tokenIndexes ?? false));
+  return { action: 'created', warnings: warningsOf(checked) };
 }
 
 /** The store already has the base, so only the incremental of a pair is needed. */
@@ -56,6 +52,7 @@ function isReached({ newest }: Layers, { manifest: { bank }, archive }: Part): b
 
 async function advance(context: Context, input: SnapshotInput, options: RestoreOptions): Promise<RestoreResult> {
   const { out } = options;
+  checkOutputDirectory(out, await guardInputs(input));
   const layers = openLayers(context, out);
   if (options.tokenIndexes && !layers.hasTokenIndexes) {
     const reason =
@@ -69,22 +66,19 @@ async function advance(context: Context, input: SnapshotInput, options: RestoreO
     for (const layer of layers.all) await checkLayer(context, layer);
     return { action: 'unchanged', warnings: [] };
   }
-  const warnings: string[] = [];
+  const archive = new LayerArchive(context, layers.base);
+  const base = { archive, ...(await readWholeMetadata(context, archive)) };
+  const checked = await requireIntact(new Snapshot(context, pairUp([base, incremental])));
+  const directory = join(out, incrementalLayer(incremental.manifest.bank.slot));
   try {
-    await publishDirectory(join(out, incrementalLayer(incremental.manifest.bank.slot)), async (stage) => {
-      const archive = new LayerArchive(context, layers.base);
-      const base = { archive, ...(await readWholeMetadata(context, archive)) };
-      const checked = await requireIntact(new Snapshot(context, pairUp([base, incremental])));
-      warnings.push(...warningsOf(checked));
-      return writeIncremental(checked, stage, layers);
-    });
+    await publishDirectory(directory, (stage) => writeIncremental(checked, stage, layers));
   } catch (error) {
     const lostRace = error instanceof SnapcodecError && error.code === 'OUTPUT_EXISTS';
     if (!lostRace || !isReached(openLayers(context, out), incremental)) throw error;
   }
   layers.close();
   removeOlderLayers(out);
-  return { action: 'advanced', warnings };
+  return { action: 'advanced', warnings: warningsOf(checked) };
 }
 
 /**

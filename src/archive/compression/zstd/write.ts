@@ -37,6 +37,13 @@ export const encodeZstdFrame: Task<BlockJob, number> = {
   },
 };
 
+/** Returns a function that compresses a value into one frame on this thread, at zstd's default level. */
+export async function loadZstdCompressor(): Promise<(bytes: Uint8Array) => Uint8Array> {
+  loading ??= load();
+  await loading;
+  return createRequire(import.meta.url)('@bokuweb/zstd-wasm').compress;
+}
+
 /** Independent frames that state their size, as Agave writes them from 4.3. Every release reads them. */
 export function createPacker(level: number): Packer {
   return { level, blockSize: FRAME_SIZE, task: encodeZstdFrame };
