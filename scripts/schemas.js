@@ -7,6 +7,7 @@ import { forkReport } from '../dist/operations/fork/schema.js';
 import { inspectReport } from '../dist/operations/inspect/schema.js';
 import { migrateReport } from '../dist/operations/migrate/schema.js';
 import { restoreReport } from '../dist/operations/restore/schema.js';
+import { serveReport } from '../dist/operations/serve/schema.js';
 import { verifyReport } from '../dist/operations/verify/schema.js';
 import { failure } from '../dist/schema/failure.js';
 
@@ -18,6 +19,7 @@ export const SCHEMAS = {
   account: accountRow,
   migrate: migrateReport,
   restore: restoreReport,
+  serve: serveReport,
   fork: forkReport,
   diff: diffReport,
   conformance: conformanceReport,

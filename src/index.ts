@@ -1,9 +1,9 @@
 // The public API. docs/library.md documents every name here, and test/promises pins them.
 
 export type { Compression } from './archive/names.js';
-export { toBase58 } from './binary/base58.js';
+export { parseBase58 as fromBase58, toBase58 } from './binary/base58.js';
 export { Float64 } from './binary/scalars.js';
-export type { Sequence } from './binary/sequence.js';
+export type { Entry, Sequence } from './binary/sequence.js';
 export type { Encoded } from './binary/writer.js';
 export type { Check } from './checks/check.js';
 export type { SnapshotCodec } from './codecs/codec.js';
@@ -15,13 +15,17 @@ export type {
   AccountFile,
   AccountFileFormat,
   AccountFileWriter,
+  BasicAccountFile,
   ByteSink,
   ByteSource,
   Located,
   WriterOptions,
 } from './codecs/storage/format.js';
+export type { Tail } from './codecs/v1_2_0/tail.js';
+export type { AccountsDb, ListedStorage } from './codecs/wire/accounts-db.js';
 export type { Bank } from './codecs/wire/bank.js';
-export type { StatusCache } from './codecs/wire/status-cache.js';
+export type { SlotDelta, StatusCache } from './codecs/wire/status-cache.js';
+export type { TransactionError } from './codecs/wire/transaction-error.js';
 export type { AccountChange, FieldChange } from './compare/changes.js';
 export { type ErrorCode, type ErrorJson, type ErrorPlace, SnapcodecError } from './errors.js';
 export { exportAccounts } from './operations/accounts/export.js';
@@ -54,10 +58,14 @@ export type { MigrateOptions, MigrateReport } from './operations/migrate/schema.
 export { restore } from './operations/restore/index.js';
 export type { RestoreOptions, RestoreReport } from './operations/restore/schema.js';
 export { openStore, type Store } from './operations/restore/store.js';
+export { serve } from './operations/serve/index.js';
+export type { RpcServer, ServeOptions, ServeReport } from './operations/serve/schema.js';
 export { verify } from './operations/verify/index.js';
 export type { VerifyOptions, VerifyReport } from './operations/verify/schema.js';
 export type { SnapshotAccount, SnapshotAccountInfo } from './records/found-record.js';
 export type { Account, AccountInfo, Pubkey, StoredAccount } from './records/layout.js';
+export type { AccountInput } from './rewrite/account-option.js';
+export type { EditOptions } from './rewrite/edit-options.js';
 export type { Change } from './rewrite/report.js';
 export type { Progress, RunOptions } from './runtime/context.js';
 export type { Limits } from './runtime/limits.js';

@@ -7,6 +7,7 @@ import { addForkCommand } from './commands/fork.js';
 import { addInspectCommand } from './commands/inspect.js';
 import { addMigrateCommand } from './commands/migrate.js';
 import { addRestoreCommand } from './commands/restore.js';
+import { addServeCommand } from './commands/serve.js';
 import { addVerifyCommand } from './commands/verify.js';
 import { examples } from './output.js';
 
@@ -31,6 +32,7 @@ export async function buildProgram(withMiden: boolean): Promise<Command> {
   addAccountsCommand(program);
   addMigrateCommand(program);
   addRestoreCommand(program);
+  addServeCommand(program);
   addForkCommand(program);
   addDiffCommand(program);
   addConformanceCommand(program);

@@ -6,9 +6,10 @@ import { markDifferences } from '../../compare/fingerprints.js';
 import { SnapcodecError } from '../../errors.js';
 import { type Context, withContext } from '../../runtime/context.js';
 import { parseOptions } from '../../schema/options.js';
-import { type Survey, structureWarnings, survey } from '../../snapshot/dedupe/survey.js';
+import { type Survey, survey } from '../../snapshot/dedupe/survey.js';
 import { inputsOf, type SnapshotInput } from '../../snapshot/open/input.js';
 import { Snapshot } from '../../snapshot/open/snapshot.js';
+import { structureWarnings, unknownBaseWarnings } from '../../snapshot/warnings.js';
 import { type DiffOptions, type DiffReport, diffOptions } from './schema.js';
 
 const DEFAULT_MAX = 1000;
@@ -28,7 +29,8 @@ export interface Comparison {
 
 function checkStreams(a: SnapshotInput, b: SnapshotInput): void {
   const isStream = (input: unknown) => input === '-' || typeof input !== 'string';
-  if (inputsOf(a).some((input) => isStream(input) && inputsOf(b).includes(input))) {
+  const [ofA, ofB] = [inputsOf(a), inputsOf(b)];
+  if (ofA.some((input) => isStream(input) && ofB.includes(input))) {
     throw new SnapcodecError('USAGE', 'a stream can be only one side of a comparison');
   }
 }
@@ -44,7 +46,6 @@ async function* fieldsOf([a, b]: Snapshot[]): AsyncGenerator<FieldChange[]> {
 }
 
 async function compare(context: Context, a: SnapshotInput, b: SnapshotInput, verify = false): Promise<Comparison> {
-  checkStreams(a, b);
   const snapshots = [await Snapshot.open(context, a), await Snapshot.open(context, b)];
   const surveys: Survey[] = [];
   for (const snapshot of snapshots)
@@ -53,13 +54,19 @@ async function compare(context: Context, a: SnapshotInput, b: SnapshotInput, ver
   const details = new Details(context);
   for (const [side, ofSide] of marks.entries()) await details.fetch(ofSide, side);
   const structural = surveys.flatMap((surveyed, side) =>
-    structureWarnings(surveyed, surveyed.snapshot).map((warning) => `${'AB'[side]}: ${warning}`),
+    [...structureWarnings(surveyed, surveyed.snapshot), ...(verify ? [] : unknownBaseWarnings(surveyed.snapshot))].map(
+      (warning) => `${'AB'[side]}: ${warning}`,
+    ),
   );
   let fields = 0;
   for await (const changes of fieldsOf(snapshots)) fields += changes.length;
   const ok = fields + counts.added + counts.removed + counts.changed === 0;
   return {
-    summary: { ok, counts: { fields, ...counts }, warnings: [...structural, ...warnings] },
+    summary: {
+      ok,
+      counts: { fields, ...counts },
+      warnings: [...context.warnings.splice(0), ...structural, ...warnings],
+    },
     async *fields() {
       if (fields > 0) yield* fieldsOf(snapshots);
     },
@@ -72,10 +79,12 @@ export async function withComparison<T>(
   a: SnapshotInput,
   b: SnapshotInput,
   options: DiffOptions,
-  use: (comparison: Comparison) => Promise<T>,
+  use: (comparison: Comparison, context: Context) => Promise<T>,
 ): Promise<T> {
+  // This comes before the first await, because it also starts listening for the errors of a stream.
+  checkStreams(a, b);
   const { verify, ...run } = parseOptions(diffOptions, options);
-  return withContext(run, async (context) => use(await compare(context, a, b, verify)));
+  return withContext(run, async (context) => use(await compare(context, a, b, verify), context));
 }
 
 /**
@@ -87,8 +96,10 @@ export async function withComparison<T>(
  * });
  */
 export function diff(a: SnapshotInput, b: SnapshotInput, options: DiffOptions = {}): Promise<DiffReport> {
-  return withComparison(a, b, options, async ({ summary, fields, accounts }) => {
-    const { max = DEFAULT_MAX, onField, onAccount } = options;
+  return withComparison(a, b, options, async ({ summary, fields, accounts }, context) => {
+    const { max = DEFAULT_MAX } = options;
+    const onField = options.onField && context.callback(options.onField);
+    const onAccount = options.onAccount && context.callback(options.onAccount);
     const listed = await firstOf(fields(), max, onField);
     return {
       ...summary,
