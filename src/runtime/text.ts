@@ -1,17 +1,18 @@
-import { readFile } from 'node:fs/promises';
+import { constants } from 'node:buffer';
+import { readFile, stat } from 'node:fs/promises';
 import { locate, SnapcodecError, toSnapcodecError } from '../errors.js';
 
 function encodingOf(bytes: Uint8Array): string {
   const [first, second] = bytes;
   if (first === 0xff && second === 0xfe) return 'utf-16le';
   if (first === 0xfe && second === 0xff) return 'utf-16be';
-  // Without a byte-order mark, UTF-16 shows in the zero half of its first character, which is ASCII in all that we read.
+  // Every format that we read starts with an ASCII character, so UTF-16 without a byte-order mark has a zero byte there.
   if (first > 0 && second === 0) return 'utf-16le';
   if (first === 0 && second > 0) return 'utf-16be';
   return 'utf-8';
 }
 
-/** Text as editors and spreadsheets save it: UTF-8 or UTF-16, with or without a byte-order mark. Line ends become `\n`. */
+/** Decodes UTF-8 or UTF-16, with or without a byte-order mark. Line ends become `\n`. */
 export function decodeText(bytes: Uint8Array): string {
   const encoding = encodingOf(bytes);
   try {
@@ -25,9 +26,32 @@ export function decodeText(bytes: Uint8Array): string {
   }
 }
 
+/**
+ * Decodes a file in which only the ASCII characters matter, such as a table of keys with a column of names. Legacy code
+ * pages agree on those, so the file's code page need not be known: its other characters become U+FFFD.
+ */
+export function decodeAsciiText(bytes: Uint8Array): string {
+  const text = new TextDecoder(encodingOf(bytes)).decode(bytes);
+  // A database may leave a stray NUL in a cell, but only a binary file starts with many.
+  if (text.slice(0, 512).split('\0').length <= 3) return text.replace(/\r\n?/g, '\n');
+  const isZip = text.startsWith('PK\x03\x04');
+  const what = isZip ? 'a workbook or a zip archive; save it as CSV, or unpack it' : 'not text in UTF-8 or UTF-16';
+  throw new SnapcodecError('USAGE', `the file is ${what}`);
+}
+
+/** Reads a file that is used whole. The longest string that Node can make is the limit, since most become text. */
+export async function readSmallFile(file: string): Promise<Uint8Array> {
+  try {
+    if ((await stat(file)).size <= constants.MAX_STRING_LENGTH) return await readFile(file);
+    throw new SnapcodecError('LIMIT_EXCEEDED', 'the file is read into memory, and must be smaller than 512 MiB');
+  } catch (error) {
+    throw locate(toSnapcodecError(error), { file });
+  }
+}
+
 export async function readText(file: string): Promise<string> {
   try {
-    return decodeText(await readFile(file));
+    return decodeText(await readSmallFile(file));
   } catch (error) {
     throw locate(toSnapcodecError(error), { file });
   }
