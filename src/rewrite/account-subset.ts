@@ -1,7 +1,11 @@
 // This file also runs on the workers, which test every record against the subset.
+import { TOKEN_2022_PROGRAM, TOKEN_PROGRAM } from '../bank/addresses.js';
 import { viewOf } from '../binary/bytes.js';
+import { isTokenAccountAt, TOKEN_MINT } from '../decoders/token.js';
 import { KeyTable, type SharedKeys } from '../records/key-table.js';
-import { encodeRecord, OWNER, PUBKEY } from '../records/layout.js';
+import { dataLengthAt, encodeRecord, HEADER_SIZE, OWNER, PUBKEY } from '../records/layout.js';
+
+const TOKEN_OWNERS = KeyTable.of([TOKEN_PROGRAM, TOKEN_2022_PROGRAM]);
 
 interface SubsetKeys<Keys> {
   owners: Keys;
@@ -37,8 +41,14 @@ export class AccountSubset {
   }
 
   /** Whether the record that starts at `at` is kept. `view` covers the same bytes as `records`. */
-  hasRecordAt(_records: Uint8Array, view: DataView, at: number): boolean {
-    return this.owners.find(view, at + OWNER) >= 0 || this.pubkeys.find(view, at + PUBKEY) >= 0;
+  hasRecordAt(records: Uint8Array, view: DataView, at: number): boolean {
+    if (this.owners.find(view, at + OWNER) >= 0 || this.pubkeys.find(view, at + PUBKEY) >= 0) return true;
+    return (
+      this.mints.size > 0 &&
+      TOKEN_OWNERS.find(view, at + OWNER) >= 0 &&
+      isTokenAccountAt(records, at + HEADER_SIZE, dataLengthAt(view, at)) &&
+      this.mints.find(view, at + HEADER_SIZE + TOKEN_MINT) >= 0
+    );
   }
 
   /** `data` may be left out for an account that is no token account. */

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ed25519 } from '@noble/curves/ed25519.js';
 import { expect } from 'chai';
@@ -9,12 +9,11 @@ import { decode, encode } from '../../dist/binary/wire.js';
 import { genesis } from '../../dist/codecs/wire/genesis.js';
 import { fork, migrate, readManifest, toBase58 } from '../../dist/index.js';
 import { blsKeyOf } from '../../dist/operations/fork/keys.js';
-import { fixture } from '../support/fixtures.js';
+import { fixture, ROOT } from '../support/fixtures.js';
 import { cli, failsWith, tempDir } from '../support/run.js';
 import { account, expectIntact, findAccount, key, liveAccounts } from '../support/snapshots.js';
 
-async function forked(input, options) {
-  const out = join(tempDir(), 'ledger');
+async function forked(input, options, out = join(tempDir(), 'ledger')) {
   const report = await fork(input, { out, ...options });
   await expectIntact(out, report, { for: '4.4', genesis: out });
   return { out, report };
@@ -94,6 +93,41 @@ describe('fork', () => {
       [1, 2, 3, 4, 5, 6].map(async (byte) => (await findAccount(out, key(byte)))?.lamports),
     );
     expect(balances).to.deep.equal([10n ** 6n, 10n ** 6n, 10n ** 6n, undefined, 10n ** 12n + 10n ** 6n, 10n ** 12n]);
+  });
+
+  it('takes keys as bytes or text, in frozen arrays', async () => {
+    const { out } = await forked(fixture('4.4-hard-fork').paths, {
+      owners: Object.freeze([key(7)]),
+      remove: Object.freeze([key(6)]),
+      fund: Object.freeze([key(5)]),
+      add: Object.freeze([{ pubkey: toBase58(key(1)), lamports: 9n, owner: toBase58(key(7)) }]),
+    });
+    expect(await findAccount(out, key(1))).to.deep.include({ lamports: 9n, owner: key(7) });
+    expect(await findAccount(out, key(5))).to.include({ lamports: 10n ** 12n });
+  });
+
+  it('takes a minimized snapshot only with --allow-mismatch, and says that it is not verified', async () => {
+    const [input, out] = [join(ROOT, 'fixtures', 'clusters', 'minimized'), join(tempDir(), 'ledger')];
+    expect((await failsWith('VERIFICATION_FAILED', fork(input, { out }))).message).to.include('--allow-mismatch');
+    const { report } = await forked(input, { allowMismatch: true });
+    expect(report.mismatches).to.include('lattice-hash');
+    expect(report.warnings.join()).to.include('not verified');
+    expect((await cli(['fork', input, '--out', out, '--allow-mismatch'])).stdout).to.include('NOT VERIFIED');
+  });
+
+  it('finds out that it cannot write before it opens the snapshot', async () => {
+    const file = join(tempDir(), 'file');
+    writeFileSync(file, '');
+    const error = await fork(join(tempDir(), 'absent'), { out: join(file, 'ledger') }).catch((thrown) => thrown);
+    expect(error.message).to.include(file).and.not.include('absent');
+  });
+
+  it('writes into a directory that holds only what file systems put there', async () => {
+    const out = tempDir();
+    mkdirSync(join(out, 'lost+found'));
+    writeFileSync(join(out, '.DS_Store'), '');
+    await forked(fixture('1.1-plain').paths, { out: `${out}/.` }, out);
+    expect(readdirSync(out)).to.include.members(['lost+found', '.DS_Store', 'genesis.bin']);
   });
 
   it('changes the length of an epoch, even one too long to have leaders', async () => {

@@ -1,8 +1,11 @@
-// Whole operations on archives of which one file was changed and packed again, so that no container stops the change.
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+// These targets run whole operations. An archive's file is changed and packed again, so that no checksum stops the change.
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { accounts, inspect, migrate, SnapcodecError, toBase58, verify } from '../../dist/index.js';
-import { fixture } from '../support/fixtures.js';
+import { readKeyFile } from '../../dist/query/key-file.js';
+import { KeyTable } from '../../dist/records/key-table.js';
+import { readAccounts } from '../../dist/rewrite/account-files.js';
+import { fixture, ROOT } from '../support/fixtures.js';
 import { tempDir } from '../support/run.js';
 import { outcomeOf } from './inputs.js';
 import { mutateBytes } from './mutate.js';
@@ -32,7 +35,7 @@ function chooser(bytes) {
   return (items, step = 1) => items[Math.floor(choice / step) % items.length];
 }
 
-/** The files of a fixture's newest archive, and the tar of its base if it has one. */
+/** Returns the files of a fixture's newest archive, and the tar of its base if it has one. */
 async function load({ folder, to }) {
   const { paths, genesis } = fixture(folder, -1);
   const archives = to ? (await migrate(paths, { ...OPTIONS, to, checksum: false, out: tempDir() })).files : paths;
@@ -40,7 +43,7 @@ async function load({ folder, to }) {
   return { ...(await unpacked(archives.at(-1))), base, genesis };
 }
 
-/** Ends with the outcome of `verify`. */
+/** Runs every operation, and then throws if `verify` fails. */
 async function operate(tars, genesis, bytes) {
   const choose = chooser(bytes);
   const input = () => tars.map(streamOf);
@@ -105,7 +108,7 @@ function genesisTarget(folder) {
 
 const MEANINGFUL_OWNERS = /^(Sysvar|Vote|Stake|Native|Config)/;
 
-/** Hashes stop a changed storage early. Here an account that the steps read is changed and hashed anew. */
+/** Hashes stop a changed storage early. Here an account that the steps read is changed, and the hashes are recomputed. */
 function editTarget(folder) {
   const { paths } = fixture(folder, -1);
   const loaded = once(async () => {
@@ -139,7 +142,22 @@ function editTarget(folder) {
   };
 }
 
-/** These are the slowest, and reach the most code. */
+/** Reads a changed copy of each sample in a folder of fixtures, as a user's own file is read. */
+function userFileTarget(folder, read) {
+  const samples = join(ROOT, 'fixtures', folder);
+  const file = once(() => join(tempDir(), 'input'));
+  return {
+    name: `operations ${folder}`,
+    seeds: () => readdirSync(samples).map((name) => readFileSync(join(samples, name))),
+    mutate: mutateBytes,
+    run(bytes) {
+      writeFileSync(file(), bytes);
+      return read(file());
+    },
+  };
+}
+
+/** These targets get more time, because they are the slowest and reach the most code. */
 export const share = 4;
 
 export const targets = [
@@ -149,4 +167,6 @@ export const targets = [
   }),
   genesisTarget('1.1-plain'),
   ...['1.2-plain', '4.4-slot-zero'].map(editTarget),
+  userFileTarget('key-files', (file) => readKeyFile(file, new KeyTable())),
+  userFileTarget('added-accounts', (file) => readAccounts([file])),
 ];

@@ -1,7 +1,6 @@
 // A tiny Solana program of our own, so that tests can call a program without a compiler or another project's binary.
-import { UPGRADEABLE_LOADER } from '../../dist/bank/addresses.js';
+import { LOOKUP_TABLE_PROGRAM, UPGRADEABLE_LOADER } from '../../dist/bank/addresses.js';
 import { programAddress } from '../../dist/bank/program-address.js';
-import { address } from '../../dist/binary/base58.js';
 
 const HEADER_SIZE = 64;
 const SECTION_HEADER_SIZE = 64;
@@ -66,7 +65,7 @@ export function lookupTable(pubkey, addresses, slot = 0n) {
   return {
     ...rentExempt,
     pubkey,
-    owner: address('AddressLookupTab1e1111111111111111111111111'),
+    owner: LOOKUP_TABLE_PROGRAM,
     data: Buffer.concat([header, Buffer.alloc(56 - header.length), ...addresses]),
   };
 }

@@ -59,13 +59,15 @@ async function reaches(commitment, signature) {
   assert.equal(status.err, null);
 }
 
-async function send(programAddress, accounts, data) {
+/** `tables` maps lookup tables to their addresses, which the transaction then names through them. */
+async function send(programAddress, accounts, data, tables) {
   const { value: lifetime } = await rpc.getLatestBlockhash({ commitment: 'confirmed' }).send();
   const message = kit.pipe(
-    kit.createTransactionMessage({ version: 'legacy' }),
+    kit.createTransactionMessage({ version: tables ? 0 : 'legacy' }),
     (draft) => kit.setTransactionMessageFeePayerSigner(wallet, draft),
     (draft) => kit.setTransactionMessageLifetimeUsingBlockhash(lifetime, draft),
     (draft) => kit.appendTransactionMessageInstruction({ programAddress, accounts, data }, draft),
+    (draft) => (tables ? kit.compressTransactionMessageUsingAddressLookupTables(draft, tables) : draft),
   );
   const wire = kit.getBase64EncodedWireTransaction(await kit.signTransactionMessageWithSigners(message));
   const signature = await rpc.sendTransaction(wire, { encoding: 'base64', preflightCommitment: 'confirmed' }).send();
@@ -92,20 +94,39 @@ async function transferTokens([from, to]) {
   return Promise.all([from, to].map(async (address) => Buffer.from((await read(address)).data[0], 'base64')[64]));
 }
 
+/** The program fails with a code that depends on its own code, so no other program can stand in for it. */
+async function callProgram({ address, answer }) {
+  await send(address, [], Uint8Array.of(answer));
+  const failure = await send(address, [], Uint8Array.of(0)).catch((error) => error);
+  return failure.cause?.context?.code;
+}
+
+async function transfer(to, tables) {
+  const data = Uint8Array.of(2, 0, 0, 0, ...kit.getU64Encoder().encode(SOL));
+  return send('11111111111111111111111111111111', [signer, writable(to)], data, tables);
+}
+
+async function transferThroughTable({ address, entry }) {
+  const signature = await transfer(entry, { [address]: [entry] });
+  const options = { commitment: 'confirmed', encoding: 'json', maxSupportedTransactionVersion: 0 };
+  const { meta } = await until('stored transaction', () => rpc.getTransaction(signature, options).send());
+  return meta.loadedAddresses.writable;
+}
+
 try {
   await start();
   const result = { read: await readOldAccounts() };
   await reaches('confirmed', await rpc.requestAirdrop(wallet.address, 5n * SOL, { commitment: 'confirmed' }).send());
-  const amount = kit.getU64Encoder().encode(SOL);
-  const transfer = await send(
-    '11111111111111111111111111111111',
-    [signer, writable(recipient)],
-    Uint8Array.of(2, 0, 0, 0, ...amount),
-  );
+  const payment = await transfer(recipient);
   result.transferred = (await read(recipient)).lamports === SOL;
   if (plan.tokens) result.tokens = await transferTokens(plan.tokens);
+  if (plan.programs) {
+    result.answers = [];
+    for (const program of plan.programs) result.answers.push(await callProgram(program));
+  }
+  if (plan.table) result.lookedUp = await transferThroughTable(plan.table);
   if (plan.restart) {
-    await reaches('finalized', transfer);
+    await reaches('finalized', payment);
     result.finalized = true;
     const before = await slotAt('confirmed');
     await stop();

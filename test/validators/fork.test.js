@@ -6,9 +6,10 @@ import { join } from 'node:path';
 import { ed25519 } from '@noble/curves/ed25519.js';
 import { expect } from 'chai';
 import { TOKEN_PROGRAM } from '../../dist/bank/addresses.js';
-import { exportAccounts, fork, toBase58 } from '../../dist/index.js';
+import { buildSnapshot, exportAccounts, fork, toBase58 } from '../../dist/index.js';
 import { alpenglowAccounts } from '../../dist/operations/fork/program-steps.js';
 import { CASES, casesIn, fixture, ROOT } from '../support/fixtures.js';
+import { lookupTable, programAccounts, programElf } from '../support/programs.js';
 import { tempDir } from '../support/run.js';
 import { account, key, liveAccounts } from '../support/snapshots.js';
 
@@ -102,6 +103,52 @@ describe('solana-test-validator', () => {
       await checkFork(source.paths, options);
     });
   }
+
+  it('runs a fork of a minimized snapshot', async () => {
+    await checkFork(join(ROOT, 'fixtures', 'clusters', 'minimized'), { allowMismatch: true });
+  });
+
+  describe('with programs of our own', () => {
+    const FUTURE = 400_000_000n;
+    const [GIVEN, CARRIED, TABLE, ENTRY] = [61, 62, 63, 64].map(key);
+    const fromLaterLedger = [
+      ...programAccounts(CARRIED, { answer: 12, slot: FUTURE }),
+      lookupTable(TABLE, [ENTRY], FUTURE),
+    ];
+    const carried = { address: toBase58(CARRIED), answer: 12 };
+    const table = { address: toBase58(TABLE), entry: toBase58(ENTRY) };
+
+    async function exported(format, name) {
+      const { files } = await buildSnapshot({ out: tempDir(), accounts: fromLaterLedger });
+      const out = join(tempDir(), name);
+      await exportAccounts(files, { format, out, pubkeys: fromLaterLedger.map(({ pubkey }) => toBase58(pubkey)) });
+      return out;
+    }
+
+    for (const folder of ['4.4-hard-fork', '1.18-incremental']) {
+      it(`runs one given by --program, and one and a lookup table given by --add, on a fork of ${folder}`, async () => {
+        const [ledger, file] = [join(tempDir(), 'ledger'), join(tempDir(), 'program.so')];
+        writeFileSync(file, programElf(11));
+        const add = [await exported('ndjson', 'rows.ndjson')];
+        await fork(fixture(folder).paths, { out: ledger, programs: [{ address: GIVEN, file }], add });
+        const programs = [{ address: toBase58(GIVEN), answer: 11 }, carried];
+        const result = inNamespace({ ledger, accounts: [], programs, table });
+        expect(result).to.deep.include({ answers: [11, 12], lookedUp: [table.entry] });
+      });
+    }
+
+    it('runs one, and a lookup table, exported with --format test-validator', async () => {
+      const flags = ['--account-dir', await exported('test-validator', 'accounts')];
+      const result = inNamespace({
+        ledger: join(tempDir(), 'ledger'),
+        flags,
+        accounts: [],
+        programs: [carried],
+        table,
+      });
+      expect(result).to.deep.include({ answers: [12], lookedUp: [table.entry] });
+    });
+  });
 
   it('runs a subset of the large ledger', async function () {
     if (!LARGE) this.skip();

@@ -88,7 +88,7 @@ export function addMigrateCommand(program: Command): void {
     )
     .action(async (full: string, incremental: string | undefined, flags: Flags) => {
       const { migrate } = await import('../../operations/migrate/index.js');
-      const { json, limit, owner, pubkey, ...own } = flags;
+      const { json, limit, owner, pubkey, mint, ...own } = flags;
       const report = await run(flags, (options) =>
         migrate(snapshotArguments(full, incremental), { ...own, ...editOptionsOf(flags), ...options }),
       );

@@ -2,12 +2,12 @@ import { join } from 'node:path';
 import { CLOCK_SYSVAR, EPOCH_SCHEDULE_SYSVAR } from '../../bank/addresses.js';
 import { address, toBase58 } from '../../binary/base58.js';
 import { encodeInChunks } from '../../binary/wire.js';
-import { warningsOf } from '../../checks/coverage.js';
 import { requireIntact } from '../../checks/run-checks.js';
 import { requestedCodec } from '../../codecs/dispatcher.js';
 import { type Genesis, genesis } from '../../codecs/wire/genesis.js';
 import { findRelease } from '../../releases/table.js';
 import { MigrationPlan } from '../../rewrite/migration-plan.js';
+import { TOKEN_PROGRAMS } from '../../rewrite/needed-accounts.js';
 import { describeMigrated, type MigratedArchive, planArchive } from '../../rewrite/plan-archive.js';
 import { extrasFor, releaseSteps } from '../../rewrite/release-steps.js';
 import { newGenesis } from '../../rewrite/steps/new-genesis.js';
@@ -18,16 +18,17 @@ import { checkEmptyDirectory, publishDirectory, writeSynced } from '../../runtim
 import { shellWord } from '../../runtime/text.js';
 import { parseOptions } from '../../schema/options.js';
 import { GENESIS_FILE, readGenesis } from '../../snapshot/open/genesis-file.js';
-import type { SnapshotInput } from '../../snapshot/open/input.js';
+import { guardInputs, type SnapshotInput } from '../../snapshot/open/input.js';
 import { Snapshot } from '../../snapshot/open/snapshot.js';
+import { deploy, readDeployments } from './deploy.js';
 import { freshKeys, KEY_FILES, keypairFile, type ValidatorKeys } from './keys.js';
 import {
+  absentPrograms,
   alpenglowAccounts,
   neededBy,
   ProgramSource,
   programs,
   rewardsSysvar,
-  TOKEN_PROGRAMS,
   towerBft,
 } from './program-steps.js';
 import { type ForkOptions, type ForkReport, forkOptions } from './schema.js';
@@ -39,7 +40,7 @@ const RELEASE = findRelease('4.4');
 
 const RESET_WARNING = 'do not pass --reset to solana-test-validator: it would delete the snapshot';
 
-/** The archive comes first and the vote keypair last, by which the validator knows a ledger that it must not overwrite. */
+/** The vote keypair is written last, because the validator takes a directory that has it for a complete ledger. */
 async function writeLedger(stage: string, { archive, plan }: MigratedArchive, keys: ValidatorKeys): Promise<string[]> {
   await writeSynced(join(stage, fileNameOf(archive)), archiveBytes(archive));
   await writeSynced(join(stage, GENESIS_FILE), encodeInChunks(genesis, plan.genesis as Genesis).chunks());
@@ -50,12 +51,24 @@ async function writeLedger(stage: string, { archive, plan }: MigratedArchive, ke
   return [fileNameOf(archive), GENESIS_FILE, ...Object.values(KEY_FILES)];
 }
 
-/** Writes a ledger directory that `solana-test-validator --ledger` boots, with the accounts of a snapshot of any age. */
+/**
+ * Verifies a snapshot of any age, and writes its accounts into a ledger directory that `solana-test-validator --ledger`
+ * boots. A new validator with fresh keys leads every slot.
+ *
+ * @example
+ * const report = await fork('snapshots/', {
+ *   out: 'ledger',
+ *   mints: ['EPjFWdd5AufqSSqeM2qN1xzybapC8G4wEGGkZwyTDt1v'],
+ *   programs: [{ address: programId, file: 'target/deploy/vault.so' }],
+ * });
+ * console.log(report.command); // solana-test-validator --ledger ledger
+ */
 export async function fork(input: SnapshotInput, options: ForkOptions): Promise<ForkReport> {
   const request = parseOptions(forkOptions, options);
   return withContext(request, async (context) => {
-    await checkEmptyDirectory(request.out);
+    await checkEmptyDirectory(request.out, await guardInputs(input, request.programsFrom));
     const edits = await readUserEdits(request);
+    const deployments = await readDeployments(request.programs ?? [], edits);
     const wallets = (request.fund ?? []).map(address);
     const programSource =
       request.programsFrom === undefined
@@ -64,6 +77,7 @@ export async function fork(input: SnapshotInput, options: ForkOptions): Promise<
     const snapshot = await Snapshot.open(context, input);
     const watch = [
       keysOf(edits),
+      deployments.flatMap(({ program, programData }) => [program, programData]),
       wallets,
       programSource?.pubkeys ?? [],
       TOKEN_PROGRAMS,
@@ -71,12 +85,14 @@ export async function fork(input: SnapshotInput, options: ForkOptions): Promise<
       CLOCK_SYSVAR,
       EPOCH_SCHEDULE_SYSVAR,
     ].flat();
-    const source = await requireIntact(snapshot, extrasFor(snapshot, RELEASE, undefined, watch));
+    const source = await requireIntact(snapshot, extrasFor(snapshot, RELEASE, undefined, watch), request);
     const keys = freshKeys();
     const plan = new MigrationPlan(source, RELEASE, undefined).run([
       subset(edits, (each) => [...neededBy(each, edits), ...wallets]),
+      deploy(deployments),
       programs(programSource),
       edit(edits),
+      absentPrograms,
       rewardsSysvar,
       towerBft,
       epochLength(request.slotsPerEpoch),
@@ -86,7 +102,7 @@ export async function fork(input: SnapshotInput, options: ForkOptions): Promise<
       fund(keys, wallets),
       retireVoters,
       soleLeader(keys),
-      // That the old voters have no BLS key is intended here.
+      // The step `vote-accounts` would warn that the old voters have no BLS key, which `retireVoters` intends.
       ...releaseSteps().filter(({ name }) => name !== 'vote-accounts'),
     ]);
     const migrated = await planArchive(plan, {
@@ -104,7 +120,7 @@ export async function fork(input: SnapshotInput, options: ForkOptions): Promise<
       faucet: toBase58(keys.faucet.publicKey),
       ...describeMigrated(migrated),
       changes: plan.changes,
-      warnings: [...warningsOf(source), ...plan.warnings, RESET_WARNING],
+      warnings: [...migrated.warnings, RESET_WARNING],
     };
   });
 }

@@ -11,7 +11,7 @@ export interface Keypair {
 
 export type ValidatorKeys = Record<'identity' | 'vote' | 'stake' | 'faucet', Keypair>;
 
-/** Where solana-test-validator looks. Without the vote keypair it takes the ledger for new, and overwrites it. */
+/** solana-test-validator looks for these names. Without the vote keypair it treats the ledger as new and overwrites it. */
 export const KEY_FILES: Record<keyof ValidatorKeys, string> = {
   identity: 'validator-keypair.json',
   stake: 'stake-account-keypair.json',
@@ -29,7 +29,7 @@ export function keypairFile({ secretKey, publicKey }: Keypair): Uint8Array {
   return text(JSON.stringify([...secretKey, ...publicKey]));
 }
 
-/** The BLS key that Agave derives from a voter's keypair: the KeyGen of the BLS signature plan, seeded with a signature. */
+/** Derives a voter's BLS key as Agave does: an Ed25519 signature seeds the KeyGen of the IETF draft on BLS signatures. */
 export function blsKeyOf({ secretKey }: Keypair): Uint8Array {
   const seed = ed25519.sign(text('bls-key-derive-alpenglow'), secretKey);
   const material = hkdf(

@@ -1,9 +1,9 @@
+// These steps give the fork the programs, features and sysvars that today's validator needs to run transactions.
 import {
   EPOCH_REWARDS_SYSVAR,
   FEATURE_OWNER,
   NATIVE_LOADER,
   NATIVE_MINT,
-  TOKEN_2022_PROGRAM,
   TOKEN_PROGRAM,
 } from '../../bank/addresses.js';
 import { programAddress } from '../../bank/program-address.js';
@@ -11,43 +11,44 @@ import { EPOCH_REWARDS_SIZE } from '../../bank/sysvars.js';
 import { address, toBase58 } from '../../binary/base58.js';
 import { equal, toHex } from '../../binary/bytes.js';
 import type { Genesis } from '../../codecs/wire/genesis.js';
-import type { Account } from '../../records/layout.js';
+import { isTokenAccountAt, isTokenProgram, TOKEN_ACCOUNT_SIZE, TOKEN_MINT } from '../../decoders/token.js';
+import { type Account, KEY_SIZE } from '../../records/layout.js';
 import { CORE_PROGRAMS } from '../../releases/builtins.js';
 import { LASTING_BUILTINS } from '../../releases/table.js';
 import type { MigrationPlan, Step } from '../../rewrite/migration-plan.js';
+import {
+  ASSOCIATED_TOKEN_PROGRAM,
+  programDataOf,
+  TOKEN_PROGRAMS,
+  withProgramData,
+} from '../../rewrite/needed-accounts.js';
 import { addBuiltins, addNativeMint } from '../../rewrite/steps/programs.js';
-import { endPayout, programDataOf, type UserEdits, withProgramData } from '../../rewrite/user-edits.js';
+import { endPayout, type UserEdits } from '../../rewrite/user-edits.js';
 import { putSysvar } from './time-steps.js';
-
-const ASSOCIATED_TOKEN_PROGRAM = address('ATokenGPvbdGVxr1b2hvZbsiqW5xWH25efTNsLJA8knL');
-export const TOKEN_PROGRAMS = [TOKEN_PROGRAM, TOKEN_2022_PROGRAM, ASSOCIATED_TOKEN_PROGRAM];
 
 const ALPENGLOW = address('A1pengvuM6JEcyNuTnMqepBKhwHE3N6PmUrdATGawhJS');
 
-/** The feature, and the certificate of the switch to it. */
+/** Returns the Alpenglow feature's account, and the account that holds the certificate of the switch to Alpenglow. */
 export function alpenglowAccounts(): Uint8Array[] {
   return [ALPENGLOW, programAddress(new TextEncoder().encode('carlgration'), ALPENGLOW)];
 }
 
-const TOKEN_ACCOUNT_SIZE = 165;
-/** In Token-2022, the byte after those says what an account with extensions is. */
-const IS_TOKEN_ACCOUNT = 2;
-
 function mintOf({ owner, data }: Account): Uint8Array[] {
-  const isExtended = equal(owner, TOKEN_2022_PROGRAM) && data[TOKEN_ACCOUNT_SIZE] === IS_TOKEN_ACCOUNT;
-  const isPlain =
-    (equal(owner, TOKEN_PROGRAM) || equal(owner, TOKEN_2022_PROGRAM)) && data.length === TOKEN_ACCOUNT_SIZE;
-  return isPlain || isExtended ? [data.subarray(0, 32)] : [];
+  const isTokenAccount = data.length === TOKEN_ACCOUNT_SIZE || isTokenAccountAt(data, 0, data.length);
+  return isTokenProgram(owner) && isTokenAccount ? [data.subarray(TOKEN_MINT, TOKEN_MINT + KEY_SIZE)] : [];
 }
 
-/** What the chosen accounts need to be of use. Accounts chosen by owner bring their mints, whose owner is the same. */
+/**
+ * Returns the programs and mints that the chosen and added accounts need. Token accounts that were chosen by owner need
+ * no such help, because their mints have the same owner.
+ */
 export function neededBy(plan: MigrationPlan, { keep, add }: UserEdits): Uint8Array[] {
   const chosen = [...(keep?.pubkeys ?? []).flatMap((pubkey) => plan.source.state.account(pubkey) ?? []), ...add];
   const owners = new Map(chosen.map(({ owner }) => [toHex(owner), owner]));
   return [...withProgramData(plan, [...TOKEN_PROGRAMS, ...owners.values()]), NATIVE_MINT, ...chosen.flatMap(mintOf)];
 }
 
-/** They shorten the slot, which the bank and its genesis file would then contradict. All four begin alike. */
+/** Four features shorten the slot, which would contradict the bank and its genesis file. Their addresses share a prefix. */
 function changesSlotTime(feature: Uint8Array): boolean {
   return toBase58(feature).startsWith('iBRL');
 }
@@ -55,7 +56,7 @@ function changesSlotTime(feature: Uint8Array): boolean {
 /** The accounts of a fresh test ledger that a fork can use. */
 export class ProgramSource {
   readonly features: Account[];
-  /** Each program, and its code if that is an account of its own. */
+  /** Each item holds a program's account, followed by its program data account if it has one. */
   readonly programs: Account[][];
 
   constructor(genesis: Genesis) {
@@ -73,7 +74,7 @@ export class ProgramSource {
   }
 }
 
-/** The account of a builtin that the validator no longer has. */
+/** A stub is the account of a builtin program that the validator no longer contains. */
 function isStub({ pubkey, owner }: Account): boolean {
   return equal(owner, NATIVE_LOADER) && !LASTING_BUILTINS.some((builtin) => equal(builtin.address, pubkey));
 }
@@ -117,10 +118,12 @@ export function programs(programSource: ProgramSource | undefined): Step {
       if (programSource) takeFrom(plan, programSource);
       addBuiltins(plan, LASTING_BUILTINS);
       if (plan.accounts.get(TOKEN_PROGRAM)) addNativeMint(plan);
-      warnOfAbsentPrograms(plan);
     },
   };
 }
+
+/** This runs after the user's edits, which may add or remove such a program. */
+export const absentPrograms: Step = { name: 'programs', apply: warnOfAbsentPrograms };
 
 /** Today's Stake program does not run without this sysvar. */
 export const rewardsSysvar: Step = {

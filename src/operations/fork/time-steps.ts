@@ -49,7 +49,7 @@ export function epochLength(slots: number | undefined): Step {
   };
 }
 
-/** A validator moves its clock on only slowly, so an old one would stay years behind. */
+/** A validator corrects its clock only slowly, so the clock of an old snapshot would stay years behind. */
 export function clock(now: Date): Step {
   return {
     name: 'clock',

@@ -1,4 +1,4 @@
-// Makes the local validator the only one that counts.
+// These steps fund the local validator and make it the leader of every slot.
 import { STAKE_PROGRAM, SYSTEM_PROGRAM, VOTE_PROGRAM } from '../../bank/addresses.js';
 import { currentEpoch, leaderScheduleEpochOf } from '../../bank/epochs.js';
 import { delegatedStake, STAKE_ACCOUNT_SIZE } from '../../bank/stake-state.js';
@@ -19,9 +19,9 @@ import { blsKeyOf, type ValidatorKeys } from './keys.js';
 
 const IDENTITY_SOL = 500n;
 const WALLET_SOL = 1000n;
-/** For the faucet, the vote account and the least stake, as solana-test-validator has it. */
+/** solana-test-validator gives this much to its faucet, its vote account and its stake account. */
 const PLENTY_SOL = 1_000_000n;
-/** Beside an equal stake that never votes, nothing is finalized. */
+/** The old stake never votes, and a slot is finalized only with more than two thirds of all stake. */
 const STAKE_MULTIPLE = 4n;
 const MOST_EPOCHS_AHEAD = 64n;
 
@@ -80,7 +80,7 @@ export function soleLeader(keys: ValidatorKeys): Step {
       const [node, voter, staker] = [keys.identity, keys.vote, keys.stake].map(({ publicKey }) => publicKey);
       const stake = stakeNeeded(plan);
       const reserve = rentExemptMinimum(rentOf(plan), STAKE_ACCOUNT_SIZE);
-      // An activation epoch of 2^64-1 means staked at genesis: all of it counts at once.
+      // An activation epoch of 2^64-1 marks stake from genesis, which counts at once without a warmup.
       const delegation = {
         voter,
         stake,
