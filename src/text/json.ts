@@ -46,3 +46,6 @@ export function toJson(value: Json): string {
 export function toSortedJson(value: Json): string {
   return write(value, (object) => Object.keys(object).sort((a, b) => Buffer.compare(Buffer.from(a), Buffer.from(b))));
 }
+
+/** JSON for programs: a u64 or an i64 is a bigint, and every other number is a number. */
+export type JsonValue = null | boolean | string | number | bigint | JsonValue[] | { [key: string]: JsonValue };

@@ -1,4 +1,4 @@
-// Base58 for 32 bytes, straight into the output. A general encoder takes several times as long, and makes a string.
+// This writes the base58 of 32 bytes straight into the output. A general encoder takes several times as long, and makes a string.
 const ALPHABET = '123456789ABCDEFGHJKLMNPQRSTUVWXYZabcdefghijkmnopqrstuvwxyz';
 const ZERO_DIGIT = ALPHABET.charCodeAt(0);
 const PAIR = 58 ** 2;

@@ -1,5 +1,5 @@
 // `JSON.parse` rounds integers above 2^53 on Node 20, so this reader takes the tokens apart itself.
-import { Float, type Json } from './json.js';
+import { Float, type Json, type JsonValue, RawJson } from './json.js';
 
 /** serde_json refuses a value that is nested this deep. */
 const DEPTH_LIMIT = 128;
@@ -92,4 +92,14 @@ export function parseJson(text: string): Json | undefined {
     if (error instanceof SyntaxError) return undefined;
     throw error;
   }
+}
+
+/** The same value without the classes that only say how it is spelled, and without undefined members. */
+export function plainJson(value: Json): JsonValue {
+  if (typeof value !== 'object' || value === null) return value;
+  if (value instanceof Float) return Number.isFinite(value.value) ? value.value : null;
+  if (value instanceof RawJson) return plainJson(parseJson(value.text) ?? null);
+  if (Array.isArray(value)) return value.map(plainJson);
+  const members = Object.entries(value).filter(([, member]) => member !== undefined);
+  return Object.fromEntries(members.map(([key, member]) => [key, plainJson(member)]));
 }

@@ -24,21 +24,42 @@ export function literal(content: string | Uint8Array): Literal {
   return { view: viewOf(padded), length: bytes.length };
 }
 
-/** What the largest u64, which is the rent epoch of most accounts, is in decimal. */
+/** The largest u64 is the rent epoch of most accounts, so its digits are kept ready. */
 const ALL_ONES = literal('18446744073709551615');
 
-/**
- * Turns bytes into text with no string or bigint on the way. The caller provides enough room, and a little more: a write
- * may spoil a few bytes beyond its end.
- */
+/** A write may overwrite a few bytes beyond its end, because it copies whole words. */
+const SLACK = 8;
+
+/** Turns bytes into text with no string or bigint on the way. The caller must `reserve` room for what it writes. */
 export class RowWriter {
-  readonly bytes: Uint8Array;
-  readonly view: DataView;
+  bytes: Uint8Array;
+  view: DataView;
   at = 0;
 
   constructor(room: Uint8Array) {
     this.bytes = room;
     this.view = viewOf(room);
+  }
+
+  /** Makes room for `size` more bytes. If there is too little, the content moves to new memory that is not shared. */
+  reserve(size: number): void {
+    if (this.at + size + SLACK <= this.bytes.length) return;
+    const larger = new Uint8Array(2 * (this.at + size + SLACK));
+    larger.set(this.bytes.subarray(0, this.at));
+    this.bytes = larger;
+    this.view = viewOf(larger);
+  }
+
+  append(bytes: Uint8Array): void {
+    this.bytes.set(bytes, this.at);
+    this.at += bytes.length;
+  }
+
+  /** Writes a text that is all ASCII. */
+  ascii(text: string): void {
+    const { bytes, at } = this;
+    for (let index = 0; index < text.length; index++) bytes[at + index] = text.charCodeAt(index);
+    this.at += text.length;
   }
 
   byte(value: number): void {
@@ -49,27 +70,23 @@ export class RowWriter {
     this.words(view, 0, length);
   }
 
-  /** Copies bytes from where they are followed by enough others to make whole words. */
+  /** Copies whole words, so the source must extend to the next multiple of 4 bytes. */
   words(from: DataView, start: number, length: number): void {
     copyWords(from, start, this.view, this.at, length);
     this.at += length;
   }
 
-  /** As `words`, for a run that may be long. */
+  /** Does the same as `words`, and is quicker for a long run. */
   run(from: Uint8Array, view: DataView, start: number, length: number): void {
-    if (length < 256) {
-      this.words(view, start, length);
-      return;
-    }
-    this.bytes.set(from.subarray(start, start + length), this.at);
-    this.at += length;
+    if (length < 256) this.words(view, start, length);
+    else this.append(from.subarray(start, start + length));
   }
 
   base58Key(from: DataView, start: number): void {
     this.at = writeKeyDigits(from, start, this.view, this.at);
   }
 
-  /** A whole number below 2^53, in decimal. */
+  /** Writes a whole number below 2^53 in decimal. */
   decimal(value: number): void {
     if (value >= 1e9) {
       const high = Math.floor(value / 1e9);
@@ -82,7 +99,7 @@ export class RowWriter {
     this.#digits(value, width);
   }
 
-  /** The little-endian u64 at `start`, in decimal. */
+  /** Writes the little-endian u64 at `start` in decimal. */
   decimalU64(from: DataView, start: number): void {
     const low = from.getUint32(start, true);
     const high = from.getUint32(start + 4, true);

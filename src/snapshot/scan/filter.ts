@@ -1,23 +1,27 @@
+import { TOKEN_2022_PROGRAM, TOKEN_PROGRAM } from '../../bank/addresses.js';
+import { isTokenAccountAt, TOKEN_MINT } from '../../decoders/token.js';
 import { KeyTable, type SharedKeys } from '../../records/key-table.js';
 import { dataLengthAt, HEADER_SIZE, isTombstoneAt, OWNER, PUBKEY } from '../../records/layout.js';
 import { LATEST, type RecordList, SUPERSESSION_TAGS } from './batch.js';
 
-/** Which accounts are wanted: those that meet every condition given. It can go to any thread. */
+/** A filter keeps the accounts that meet every condition given. It can go to any thread. */
 export interface Filter {
   pubkeys?: SharedKeys;
   owners?: SharedKeys;
+  /** These mints are kept, and so are their token accounts. */
+  mints?: SharedKeys;
   size?: number;
   memcmp: { offset: number; bytes: Uint8Array }[];
-  /** Also superseded records and tombstones. */
+  /** Superseded records and tombstones are kept too. */
   allVersions: boolean;
 }
 
-/** In place of a tag: a superseded record whose account, as it is now, is not wanted. */
+/** This tag marks a superseded record whose account, in its latest state, does not pass the filter. */
 export const UNWANTED_VERSION = SUPERSESSION_TAGS;
 
-/** Whether the filter looks at more than the pubkey, and so can judge an account only by its winning record. */
-export function filtersByContent({ owners, size, memcmp }: Filter): boolean {
-  return owners !== undefined || size !== undefined || memcmp.length > 0;
+/** Whether the filter looks at more than the pubkey, and so can judge an account only by its latest record. */
+export function filtersByContent({ owners, mints, size, memcmp }: Filter): boolean {
+  return owners !== undefined || mints !== undefined || size !== undefined || memcmp.length > 0;
 }
 
 function holdsBytes({ records, view }: RecordList, at: number, { memcmp }: Filter): boolean {
@@ -30,8 +34,23 @@ function holdsBytes({ records, view }: RecordList, at: number, { memcmp }: Filte
   return true;
 }
 
+/** SPL Token has the number 0 here, and Token-2022 the number 1. */
+export const TOKEN_PROGRAMS = KeyTable.of([TOKEN_PROGRAM, TOKEN_2022_PROGRAM]);
+
+/** Whether the record at `at` is an initialized account of either token program. */
+export function isTokenRecord({ records, view }: RecordList, at: number): boolean {
+  return (
+    isTokenAccountAt(records, at + HEADER_SIZE, dataLengthAt(view, at)) && TOKEN_PROGRAMS.find(view, at + OWNER) >= 0
+  );
+}
+
+function belongsToMints(list: RecordList, at: number, mints: KeyTable): boolean {
+  if (mints.find(list.view, at + PUBKEY) >= 0) return TOKEN_PROGRAMS.find(list.view, at + OWNER) >= 0;
+  return isTokenRecord(list, at) && mints.find(list.view, at + HEADER_SIZE + TOKEN_MINT) >= 0;
+}
+
 export interface Chosen {
-  /** Of the records that the filter lets through. */
+  /** The indexes of the records that pass the filter. */
   indexes: Uint32Array;
   /** The numbers of the filter's pubkeys that are live accounts here, whatever its other conditions say. */
   found: number[];
@@ -41,10 +60,12 @@ export function choose(list: RecordList, filter: Filter): Chosen {
   const { view, offsets, tags } = list;
   const pubkeys = filter.pubkeys && new KeyTable(filter.pubkeys);
   const owners = filter.owners && new KeyTable(filter.owners);
+  const mints = filter.mints && new KeyTable(filter.mints);
   const listsDeleted = filter.allVersions && !filtersByContent(filter);
   const matches = (at: number) =>
     (filter.size === undefined || filter.size === dataLengthAt(view, at)) &&
     (!owners || owners.find(view, at + OWNER) >= 0) &&
+    (!mints || belongsToMints(list, at, mints)) &&
     holdsBytes(list, at, filter);
   const indexes = new Uint32Array(list.count);
   const found: number[] = [];

@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { writeMetadata } from 'hyparquet-writer/src/metadata.js';
-import { writeSynced } from '../../../runtime/output.js';
-import type { EncodedRows } from '../encode.js';
-import type { ColumnName } from './names.js';
-import { pagesIn } from './parquet-pages.js';
+import { writeSynced } from '../../runtime/output.js';
+import type { TableWriter } from '../format.js';
+import type { ColumnInfo, EncodedRows } from '../table.js';
+import { encodePages, pagesIn } from './parquet-pages.js';
 
 type Metadata = Parameters<typeof writeMetadata>[1];
 type RowGroup = Metadata['row_groups'][number];
@@ -17,36 +17,34 @@ const GROUP_SIZE = 24 * 2 ** 20;
 const GROUP_PLAIN_SIZE = 128 * 2 ** 20;
 
 const TEXT = { type: 'BYTE_ARRAY', converted_type: 'UTF8', logical_type: { type: 'STRING' } } as const;
-/** With no logical type: hyparquet-writer encodes its width as the wrong Thrift type, and DuckDB then refuses the file. */
+/** This has no logical type, because hyparquet-writer encodes its width as the wrong Thrift type, and DuckDB then refuses the file. */
 const U64 = { type: 'INT64', converted_type: 'UINT_64' } as const;
 
 const TYPES = {
-  pubkey: TEXT,
-  lamports: U64,
-  owner: TEXT,
-  executable: { type: 'BOOLEAN' },
-  rentEpoch: U64,
-  slot: U64,
-  dataLength: U64,
-  data: { type: 'BYTE_ARRAY' },
-  winner: { type: 'BOOLEAN' },
+  text: TEXT,
+  u64: U64,
+  i64: { type: 'INT64' },
+  count: U64,
+  flag: { type: 'BOOLEAN' },
+  bytes: { type: 'BYTE_ARRAY' },
+  json: TEXT,
 } as const;
 
 const sum = (values: number[]) => values.reduce((total, value) => total + value, 0);
 
 /** Cuts a stream of encoded batches into row groups, and those into files. */
-export class ParquetFiles {
+class ParquetFiles {
   readonly #batches: AsyncIterator<EncodedRows>;
-  readonly #columns: { name: ColumnName; pages: ByteWriter; plainSize: number }[];
+  readonly #columns: (ColumnInfo & { pages: ByteWriter; plainSize: number })[];
   /** The batch that is next, once it has been looked at. */
   #next: IteratorResult<EncodedRows> | undefined;
 
-  constructor(batches: AsyncIterator<EncodedRows>, names: ColumnName[]) {
+  constructor(batches: AsyncIterator<EncodedRows>, columns: readonly ColumnInfo[]) {
     this.#batches = batches;
-    this.#columns = names.map((name) => ({ name, pages: new ByteWriter(), plainSize: 0 }));
+    this.#columns = columns.map((column) => ({ ...column, pages: new ByteWriter(), plainSize: 0 }));
   }
 
-  /** One file, which ends with the rows or with the row group that brings it to `size`. */
+  /** Yields one file, which ends with the rows or with the row group that brings it to `size`. */
   async *file(size = Number.POSITIVE_INFINITY): AsyncGenerator<Uint8Array> {
     // A snapshot that cannot be read fails here, before the first byte is out.
     await this.#peek();
@@ -64,14 +62,13 @@ export class ParquetFiles {
     yield MAGIC;
   }
 
-  /** Writes files until the rows end, at least one, and returns their names. */
-  async writeParts(directory: string, size = PART_SIZE): Promise<string[]> {
-    const names: string[] = [];
-    do {
-      names.push(`part-${`${names.length}`.padStart(5, '0')}.parquet`);
-      await writeSynced(join(directory, names[names.length - 1]), this.file(size));
-    } while (await this.#peek());
-    return names;
+  /** Writes files until the rows end, at least one, and yields their names. */
+  async *writeParts(directory: string, size = PART_SIZE): AsyncGenerator<string> {
+    for (let part = 0; part === 0 || (await this.#peek()); part++) {
+      const name = `part-${`${part}`.padStart(5, '0')}.parquet`;
+      await writeSynced(join(directory, name), this.file(size));
+      yield name;
+    }
   }
 
   async #peek(): Promise<EncodedRows | undefined> {
@@ -99,13 +96,13 @@ export class ParquetFiles {
 
   #describe(rows: number, start: number): RowGroup {
     const sizes = this.#columns.map(({ pages }) => pages.offset);
-    const columns = this.#columns.map(({ name, plainSize }, index): RowGroup['columns'][number] => {
+    const columns = this.#columns.map(({ name, type, nullable, plainSize }, index): RowGroup['columns'][number] => {
       const offset = BigInt(start + sum(sizes.slice(0, index)));
       return {
         file_offset: offset,
         meta_data: {
-          type: TYPES[name].type,
-          encodings: ['PLAIN'],
+          type: TYPES[type].type,
+          encodings: nullable ? ['PLAIN', 'RLE'] : ['PLAIN'],
           path_in_schema: [name],
           codec: 'SNAPPY',
           num_values: BigInt(rows),
@@ -126,7 +123,7 @@ export class ParquetFiles {
       created_by: 'snapcodec',
       schema: [
         { name: 'account', num_children: this.#columns.length },
-        ...this.#columns.map(({ name }) => ({ name, repetition_type: 'REQUIRED' as const, ...TYPES[name] })),
+        ...this.#columns.map(({ name, type, nullable }) => ({ name, repetition_type: nullable ? ('OPTIONAL' as const) : ('REQUIRED' as const), ...TYPES[type] })),
       ],
       num_rows: groups.reduce((rows, group) => rows + group.num_rows, 0n),
       row_groups: groups,
@@ -135,3 +132,9 @@ export class ParquetFiles {
     return writer.getBytes();
   }
 }
+
+export const parquet: TableWriter = {
+  encode: encodePages,
+  file: (batches, columns) => new ParquetFiles(batches, columns).file(),
+  directory: (path, batches, columns, partSize) => new ParquetFiles(batches, columns).writeParts(path, partSize),
+};
