@@ -10,6 +10,7 @@ export const LOOKUP_TABLE_PROGRAM = address('AddressLookupTab1e11111111111111111
 export const CONFIG_PROGRAM = address('Config1111111111111111111111111111111111111');
 export const STAKE_CONFIG = address('StakeConfig11111111111111111111111111111111');
 export const NATIVE_MINT = address('So11111111111111111111111111111111111111112');
+export const NATIVE_MINT_2022 = address('9pan9bMn5HatX4EJdBwg9VgCa7Uz5HL8N1m5D3NdXejP');
 
 /** The owners of builtin programs, of sysvars and of feature gates. */
 export const NATIVE_LOADER = address('NativeLoader1111111111111111111111111111111');

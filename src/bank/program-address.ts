@@ -1,16 +1,7 @@
-import { ed25519 } from '@noble/curves/ed25519.js';
 import { sha256 } from '../hashing/digest.js';
+import { isOnCurve } from './curve.js';
 
 const MARKER = new TextEncoder().encode('ProgramDerivedAddress');
-
-function isOnCurve(key: Uint8Array): boolean {
-  try {
-    ed25519.Point.fromBytes(key, true);
-    return true;
-  } catch {
-    return false;
-  }
-}
 
 /** The address that `program` derives from `seed`: the first candidate that can have no private key. */
 export function programAddress(seed: Uint8Array, program: Uint8Array): Uint8Array {

@@ -35,7 +35,7 @@ const voteState = variants({
     ...owners,
     rewardsCollector: pubkey,
     revenueCollector: pubkey,
-    /** In hundredths of a percent, both. */
+    /** Both commissions are in hundredths of a percent. */
     rewardsCommission: u16,
     revenueCommission: u16,
     pendingRewards: u64,
@@ -53,7 +53,7 @@ export type VoteState = ValueOf<typeof voteState>;
 
 const ACCOUNT_SIZE = { v0: 3731, v1: 3731, v2: 3762, v3: 3762 };
 
-/** Undefined if the data does not parse. */
+/** The result is undefined if the data does not parse. */
 export function readVoteState(data: Uint8Array): VoteState | undefined {
   try {
     return voteState.read(new Cursor(data));

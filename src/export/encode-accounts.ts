@@ -70,7 +70,8 @@ function encodeTable(writer: TableWriter, input: EncodeInput, list: RecordList, 
   const mints = input.mints && new MintReader(input.mints);
   try {
     const rows = new AccountRows(list, indexes, mints);
-    if (indexes.length > 0) writer.encode({ columns: accountColumns(input.optional), rows, count: indexes.length }, out);
+    if (indexes.length > 0)
+      writer.encode({ columns: accountColumns(input.optional), rows, count: indexes.length }, out);
     return noAdjustments();
   } finally {
     mints?.close();

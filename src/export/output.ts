@@ -1,11 +1,15 @@
 import { existsSync } from 'node:fs';
 import { extname } from 'node:path';
 import { SnapcodecError } from '../errors.js';
-import type { Query } from '../query/query.js';
 import type { Context } from '../runtime/context.js';
-import { checkOutputDirectory, checkOutputFile, publishDirectory, publishFile } from '../runtime/output.js';
-import { isDirectory, type SnapshotInput } from '../snapshot/open/input.js';
-import { filesOfStore, isStore } from '../store/names.js';
+import {
+  checkEmptyDirectory,
+  checkOutputFile,
+  type InputGuard,
+  publishDirectory,
+  publishFile,
+} from '../runtime/output.js';
+import { isDirectory } from '../snapshot/open/input.js';
 import type { Batches } from './format.js';
 import { FORMAT_NAMES, FORMATS, type FormatName } from './formats.js';
 import type { OutputOptions } from './options.js';
@@ -16,7 +20,7 @@ const FOREIGN_EXTENSIONS = /^\.(gz|zst|bz2|xz|lz4|zip|tar|tsv|xlsx?|db|sqlite3?|
 
 const usage = (reason: string) => new SnapcodecError('USAGE', reason);
 
-function formatOf({ out, format }: OutputOptions): FormatName {
+export function formatOf({ out, format }: OutputOptions): FormatName {
   if (format) return format;
   const extension = typeof out === 'string' ? extname(out).toLowerCase() : '';
   if (FOREIGN_EXTENSIONS.test(extension)) {
@@ -66,15 +70,25 @@ async function feed(
 export class Output {
   readonly format: FormatName;
   readonly #options: OutputOptions;
+  readonly #context: Context;
   readonly #directory: string | undefined;
-  readonly #inputs: string[];
+  readonly #guard: InputGuard;
 
-  /** Throws for options that do not go together. `inputs` are never overwritten. */
-  constructor(options: OutputOptions, inputs: (SnapshotInput | undefined)[]) {
+  private constructor(context: Context, options: OutputOptions, guard: InputGuard) {
+    this.#context = context;
     this.#options = options;
+    this.#guard = guard;
     this.format = formatOf(options);
     this.#directory = directoryOf(options, this.format);
-    this.#inputs = inputs.flat().filter((each) => typeof each === 'string');
+  }
+
+  /** Throws now if the output cannot be written, so that a long run does not fail at its end. */
+  static async open(context: Context, options: OutputOptions, guard: InputGuard): Promise<Output> {
+    const output = new Output(context, options, guard);
+    const { out, force } = options;
+    if (output.#directory) await checkEmptyDirectory(output.#directory, guard);
+    else if (typeof out === 'string') checkOutputFile(out, { force, ...guard });
+    return output;
   }
 
   /** The part of a report that names the output. */
@@ -83,20 +97,13 @@ export class Output {
     return typeof out === 'string' ? { out } : {};
   }
 
-  /** Throws if the output cannot be written, so that a long run does not fail at its end. */
-  async check(): Promise<void> {
+  async write(columns: readonly ColumnInfo[], batches: Batches): Promise<void> {
     const { out, force } = this.#options;
-    if (this.#directory) await checkOutputDirectory(this.#directory, { inputs: this.#inputs });
-    else if (typeof out === 'string') await checkOutputFile(out, { force, inputs: this.#inputs });
-  }
-
-  async write({ context, files }: Query, columns: readonly ColumnInfo[], batches: Batches): Promise<void> {
-    const { out, force } = this.#options;
-    const inputs = [...this.#inputs, ...files, ...this.#inputs.filter(isStore).flatMap(filesOfStore)];
+    const content = this.#content(columns, batches);
     try {
-      if (this.#directory) await this.#fill(context, this.#directory, columns, batches);
-      else if (typeof out === 'string') await publishFile(out, this.#content(columns, batches), { force, inputs });
-      else await feed(context, this.#content(columns, batches), out);
+      if (this.#directory) await this.#fill(this.#directory, columns, batches);
+      else if (typeof out === 'string') await publishFile(out, content, { force, ...this.#guard });
+      else await feed(this.#context, content, this.#context.callback(out));
     } finally {
       await batches.return(undefined);
     }
@@ -112,7 +119,7 @@ export class Output {
     yield* header;
   }
 
-  async #fill(context: Context, directory: string, columns: readonly ColumnInfo[], batches: Batches): Promise<void> {
+  async #fill(directory: string, columns: readonly ColumnInfo[], batches: Batches): Promise<void> {
     const writer = await FORMATS[this.format].load();
     // A new directory is moved into place as a whole, and there may be millions of names.
     const needsNames = existsSync(directory);
@@ -120,7 +127,7 @@ export class Output {
       if (!writer.directory) throw new SnapcodecError('INTERNAL', `the format ${this.format} writes no directory`);
       const names: string[] = [];
       for await (const name of writer.directory(stage, batches, columns, this.#options.partSize)) {
-        context.throwIfAborted();
+        this.#context.throwIfAborted();
         if (needsNames) names.push(name);
       }
       return names;

@@ -10,13 +10,20 @@ export interface AccountIndex {
   slot: bigint;
   find(pubkey: Uint8Array): FoundRecord | undefined;
   ownedBy(owner: Uint8Array): Iterable<FoundRecord>;
+  /** Only a store that was written with token indexes has this. */
+  tokenAccountsOf?(mint: Uint8Array): Iterable<FoundRecord>;
   /** A store lacks this, because a scan reads it faster. */
   all?(): Iterable<FoundRecord>;
 }
 
 export async function storeIndex(context: Context, store: string): Promise<AccountIndex> {
   const layers = (await import('../store/layer-archive.js')).openLayers(context, store);
+  for (const warning of layers.warnings) context.warn(warning);
+  function* tokenAccountsOf(mint: Uint8Array) {
+    for (const found of layers.search('mints', mint)) yield* found;
+  }
   return {
+    tokenAccountsOf: layers.hasTokenIndexes ? tokenAccountsOf : undefined,
     slot: layers.newest.slot,
     find: (pubkey) => layers.find(pubkey),
     ownedBy: (owner) => layers.ownedBy(owner),

@@ -3,16 +3,17 @@ import { copyOf, viewOf } from '../binary/bytes.js';
 import { requireIntact } from '../checks/run-checks.js';
 import { capitalizationWarnings } from '../checks/unverified.js';
 import type { Manifest } from '../codecs/manifest.js';
+import { isTokenAccountAt } from '../decoders/token.js';
 import { SnapcodecError } from '../errors.js';
 import type { FoundRecord } from '../records/found-record.js';
-import { KeyTable } from '../records/key-table.js';
+import { KeyTable, type SharedKeys } from '../records/key-table.js';
 import { type Account, borrowAccount, encodeRecord, PUBKEY, type Pubkey } from '../records/layout.js';
 import type { Context } from '../runtime/context.js';
 import { lookUp } from '../snapshot/dedupe/lookup.js';
 import { type Survey, structureWarnings, survey } from '../snapshot/dedupe/survey.js';
 import { tagUnwantedVersions } from '../snapshot/dedupe/versions.js';
-import { genesisOnly, readGenesis } from '../snapshot/open/genesis-file.js';
-import { inputsOf, type SnapshotInput } from '../snapshot/open/input.js';
+import { readGenesis } from '../snapshot/open/genesis-file.js';
+import { genesisOnlyLedger, inputsOf, type SnapshotInput } from '../snapshot/open/input.js';
 import { Snapshot } from '../snapshot/open/snapshot.js';
 import type { Batch } from '../snapshot/scan/batch.js';
 import { type Filter, filtersByContent, TOKEN_PROGRAMS } from '../snapshot/scan/filter.js';
@@ -45,6 +46,11 @@ async function wantedPubkeys({ pubkeys, pubkeysFrom }: QueryOptions): Promise<Ke
   return table;
 }
 
+function isAccountOfMints(record: Uint8Array, mints: SharedKeys): boolean {
+  const { data } = borrowAccount(record, 0);
+  return isTokenAccountAt(data, 0, data.length) && new KeyTable(mints).has(data);
+}
+
 /** A query reads from an index, from a snapshot, or from both: a store is scanned if its indexes cannot answer. */
 type Source = { index: AccountIndex; snapshot?: Snapshot } | { index?: undefined; snapshot: Snapshot };
 
@@ -57,9 +63,10 @@ async function openSource(context: Context, input: SnapshotInput, options: Query
     const snapshot = needsScan ? await Snapshot.open(context, input) : undefined;
     return { index: await storeIndex(context, first), snapshot };
   }
-  const genesis = await genesisOnly(input);
+  const genesis = await genesisOnlyLedger(input);
   if (genesis === undefined) return { snapshot: await Snapshot.open(context, input) };
   if (options.verify) throw new SnapcodecError('USAGE', 'a genesis file has no hashes to verify', { file: genesis });
+  context.warn('the ledger has no snapshot, so this is the state of its genesis file, before any transaction');
   return { index: genesisIndex(await readGenesis(context, genesis)) };
 }
 
@@ -72,7 +79,6 @@ export class Query {
   readonly #verify: boolean;
   /** This has a 1 for each of the filter's pubkeys that is a live account. */
   readonly #found: Uint8Array;
-  readonly #warnings: string[] = [];
   #survey: Promise<Survey> | undefined;
   #watched = new KeyTable();
   readonly #watchedRecords: Uint8Array[] = [];
@@ -92,19 +98,13 @@ export class Query {
       memcmp: (options.memcmp ?? []).map(({ offset, bytes }) => ({ offset, bytes: patternBytes(bytes) as Uint8Array })),
       allVersions: options.allVersions ?? false,
     };
-    if (source.index?.all) {
-      this.#warnings.push('there is no snapshot, so these are the accounts of the genesis file, before any transaction');
-    }
   }
 
   static async open(context: Context, input: SnapshotInput, options: QueryOptions): Promise<Query> {
+    // This starts to listen for the errors of a stream, and so must come before the first wait.
+    inputsOf(input);
     const pubkeys = await wantedPubkeys(options);
     return new Query(context, input, await openSource(context, input, options), options, pubkeys);
-  }
-
-  /** The archives that are being read. */
-  get files(): string[] {
-    return this.#source.snapshot?.parts.map(({ archive }) => archive.label) ?? [];
   }
 
   /** Whether `find` is cheap enough to call for each batch. */
@@ -157,7 +157,7 @@ export class Query {
   report(): QueryReport {
     const { index, snapshot } = this.#source;
     const slot = `${snapshot ? snapshot.manifest.bank.slot : index?.slot}`;
-    return { ok: true, slot, verified: this.#verify, count: this.#count, warnings: [...this.#warnings] };
+    return { ok: true, slot, verified: this.#verify, count: this.#count, warnings: this.context.warnings };
   }
 
   /** The filter's pubkeys that are no live account. */
@@ -173,6 +173,10 @@ export class Query {
     return pubkeys !== undefined && pubkeys.size <= MOST_KEYS_TO_LOOK_UP && !this.#verify && !allVersions;
   }
 
+  #warn(warnings: string[]): void {
+    for (const warning of warnings) this.context.warn(warning);
+  }
+
   #keep(record: Uint8Array): void {
     this.#watchedRecords[this.#watched.find(viewOf(record), PUBKEY)] = record;
   }
@@ -185,7 +189,7 @@ export class Query {
     const from = (found: Iterable<FoundRecord>) => scanFound(this.context, found, (batch) => work(batch, { filter }));
     if (index) return from(this.#search(index));
     const { accounts, warnings } = await lookUp(snapshot, new KeyTable(filter.pubkeys));
-    this.#warnings.push(...warnings);
+    this.#warn(warnings);
     return from(accounts.map((account) => ({ record: encodeRecord(account), slot: account.slot })));
   }
 
@@ -197,7 +201,14 @@ export class Query {
         const found = index.find(pubkey);
         if (found) yield found;
       }
-    } else if (owners || (mints && !index.all)) {
+    } else if (mints && index.tokenAccountsOf) {
+      for (const mint of keysIn(new KeyTable(mints))) {
+        const found = index.find(mint);
+        // A token account that is named as a mint would come again with the accounts of its own mint.
+        if (found && !isAccountOfMints(found.record, mints)) yield found;
+        yield* index.tokenAccountsOf(mint);
+      }
+    } else if (owners || mints) {
       for (const owner of keysIn(owners ? new KeyTable(owners) : TOKEN_PROGRAMS)) yield* index.ownedBy(owner);
     } else {
       yield* index.all?.() ?? [];
@@ -212,7 +223,7 @@ export class Query {
   async *#scanFiltered<Result extends Selected>(snapshot: Snapshot, work: Work<Result>): AsyncGenerator<Result> {
     const { filter } = this;
     let surveyed = await this.#surveyed(snapshot);
-    this.#warnings.push(...structureWarnings(surveyed, snapshot));
+    this.#warn(structureWarnings(surveyed, snapshot));
     if (filter.allVersions && filtersByContent(filter)) surveyed = await tagUnwantedVersions(surveyed, filter);
     const plan = { filter, tally: !this.#verify, watched: this.#watched.size > 0 ? this.#watched.share() : undefined };
     let tally = emptyTally();
@@ -220,6 +231,6 @@ export class Query {
       if (result.tally) tally = addTallies(tally, result.tally);
       yield result;
     }
-    if (plan.tally) this.#warnings.push(...capitalizationWarnings(snapshot, tally));
+    if (plan.tally) this.#warn(capitalizationWarnings(snapshot, tally));
   }
 }

@@ -100,6 +100,6 @@ export function plainJson(value: Json): JsonValue {
   if (value instanceof Float) return Number.isFinite(value.value) ? value.value : null;
   if (value instanceof RawJson) return plainJson(parseJson(value.text) ?? null);
   if (Array.isArray(value)) return value.map(plainJson);
-  const members = Object.entries(value).filter(([, member]) => member !== undefined);
-  return Object.fromEntries(members.map(([key, member]) => [key, plainJson(member)]));
+  const members = Object.entries(value).flatMap(([key, item]) => (item === undefined ? [] : [[key, plainJson(item)]]));
+  return Object.fromEntries(members);
 }

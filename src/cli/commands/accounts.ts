@@ -1,115 +1,74 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
-import { bufferOf } from '../../binary/bytes.js';
-import { SnapcodecError } from '../../errors.js';
-import { FORMATS, type FormatName } from '../../operations/accounts/formats/names.js';
-import type { AccountsReport, ExportOptions } from '../../operations/accounts/schema.js';
-import {
-  addCommonFlags,
-  addSnapshotArguments,
-  type CommonFlags,
-  repeated,
-  run,
-  snapshotArguments,
-  wholeNumber,
-} from '../flags.js';
-import { examples, formatCount, printResult, printStream, warn } from '../output.js';
-import { StreamedDocument } from '../streamed-document.js';
+import { type Command, InvalidArgumentError } from 'commander';
+import { FORMAT_NAMES } from '../../export/formats.js';
+import type { AccountsReport } from '../../operations/accounts/schema.js';
+import type { Memcmp } from '../../query/options.js';
+import { addExportFlags, type ExportFlags, runExport } from '../export-flags.js';
+import { addSnapshotArguments, pastedKey, pastedKeys, snapshotArguments, userPath, wholeNumber } from '../flags.js';
+import { examples, formatCount, warn } from '../output.js';
 
-type Memcmp = { offset: number; bytes: string }[];
-
-interface Flags extends CommonFlags {
-  format: FormatName;
-  out?: string;
-  force?: boolean;
-  parts?: boolean;
-  partSize?: number;
+interface Flags extends ExportFlags {
   owner?: string[];
   pubkey?: string[];
   pubkeysFrom?: string;
+  mint?: string[];
   size?: number;
-  memcmp?: Memcmp;
+  memcmp?: Memcmp[];
   data: boolean;
+  parsed?: boolean;
   allVersions?: boolean;
-  verify?: boolean;
 }
 
 const MOST_KEYS_SHOWN = 20;
 
-function memcmp(text: string, earlier: Memcmp = []): Memcmp {
-  const [, offset, bytes] = /^(\d{1,15}):(.+)$/.exec(text) ?? [];
+function memcmp(text: string, earlier: Memcmp[] = []): Memcmp[] {
+  const [, offset, bytes] = /^\s*(\d{1,15})\s*:(.+)$/s.exec(text) ?? [];
   if (!bytes)
     throw new InvalidArgumentError('Expected OFFSET:BYTES, with the bytes in base58 or as 0x and hex digits.');
-  return [...earlier, { offset: Number(offset), bytes }];
+  return [...earlier, { offset: Number(offset), bytes: pastedKey(bytes) }];
 }
 
-async function exportTo(out: ExportOptions['out'], input: string[], flags: Flags): Promise<AccountsReport> {
-  const { exportAccounts } = await import('../../operations/accounts/export.js');
-  const { format, force, parts, partSize, pubkeysFrom, size, allVersions, verify } = flags;
-  const options = { out, format, force, parts, partSize, pubkeysFrom, size, allVersions, verify };
-  const renamed = { owners: flags.owner, pubkeys: flags.pubkey, memcmp: flags.memcmp, noData: !flags.data };
-  // Rows and a progress bar on one terminal would overwrite each other.
-  const showProgress = typeof out === 'string' || !process.stdout.isTTY;
-  const report = await run(
-    flags,
-    (common) => exportAccounts(input, { ...common, ...options, ...renamed }),
-    showProgress,
-  );
-  for (const warning of report.warnings) warn(warning);
-  for (const pubkey of report.notFound.slice(0, MOST_KEYS_SHOWN)) warn(`not found: ${pubkey}`);
-  const more = report.notFound.length - MOST_KEYS_SHOWN;
+function explain({ notFound }: AccountsReport): void {
+  for (const pubkey of notFound.slice(0, MOST_KEYS_SHOWN)) warn(`not found: ${pubkey}`);
+  const more = notFound.length - MOST_KEYS_SHOWN;
   if (more > 0) warn(`${formatCount(more)} more were not found; --json lists them all`);
-  return report;
-}
-
-function printDocument(input: string[], flags: Flags): Promise<void> {
-  const document = new StreamedDocument();
-  document.list('accounts');
-  const addRows = (lines: Uint8Array) =>
-    document.add(
-      bufferOf(lines)
-        .toString('latin1', 0, lines.length - 1)
-        .replaceAll('\n', ',\n'),
-    );
-  return document.end(exportTo(addRows, input, flags));
 }
 
 async function act(input: string[], flags: Flags): Promise<void> {
-  const { out, json, format } = flags;
-  if (out !== undefined && out !== '-') {
-    const report = await exportTo(out, input, flags);
-    return printResult(report, json, ({ count }) => [`wrote ${formatCount(count)} accounts to ${out}`]);
-  }
-  if (json && format !== 'ndjson') throw new SnapcodecError('USAGE', `with --json, --format ${format} needs --out`);
-  if (process.stdout.isTTY && (format === 'parquet' || format === 'msgpack')) {
-    throw new SnapcodecError('USAGE', `${format} is binary: give --out, or redirect the output`);
-  }
-  if (json) await printDocument(input, flags);
-  else await exportTo((bytes) => printStream([bytes]), input, flags);
+  const { exportAccounts } = await import('../../operations/accounts/export.js');
+  const { pubkeysFrom, size, memcmp, parsed, allVersions } = flags;
+  const renamed = { owners: flags.owner, pubkeys: flags.pubkey, mints: flags.mint, noData: !flags.data };
+  const query = { pubkeysFrom, size, memcmp, parsed, allVersions, ...renamed };
+  await runExport(flags, {
+    list: 'accounts',
+    noun: 'accounts',
+    write: (options) => exportAccounts(input, { ...options, ...query }),
+    explain,
+  });
 }
 
 export function addAccountsCommand(program: Command): void {
   const command = addSnapshotArguments(program.command('accounts'))
-    .description('list or export the live accounts')
-    .addOption(new Option('--format <format>', 'how to write them').choices(FORMATS).default('ndjson'))
-    .option('--out <path>', 'a file or directory to write, whole or not at all (default: stdout)')
-    .option('--force', 'replace the file --out if it exists')
-    .option('--parts', 'for parquet: write a directory of parts')
-    .option('--part-size <bytes>', 'about how large a part is (default: 256 MiB)', wholeNumber(1))
-    .option('--owner <pubkey>', 'only accounts of this owner (repeatable)', repeated)
-    .option('--pubkey <pubkey>', 'only this account (repeatable)', repeated)
-    .option('--pubkeys-from <file>', 'only the accounts in this text, CSV or JSON file')
-    .option('--size <bytes>', 'only accounts with this much data', wholeNumber(0))
-    .option('--memcmp <offset:bytes>', 'only accounts with these bytes, base58 or 0x, there (repeatable)', memcmp)
-    .option('--no-data', "leave out the accounts' data")
-    .option('--all-versions', 'list superseded and deleted records too, and mark the winners')
-    .option('--verify', 'check every hash before writing anything');
-  addCommonFlags(command)
+    .description('list or export the accounts of a snapshot')
+    .option('--owner <pubkey>', 'only accounts that this program owns (repeatable)', pastedKeys)
+    .option('--pubkey <pubkey>', 'only the account at this address (repeatable)', pastedKeys)
+    .option('--pubkeys-from <file>', 'only the addresses in this text, CSV or JSON file', userPath)
+    .option('--mint <pubkey>', 'only this mint and its SPL Token or Token-2022 accounts (repeatable)', pastedKeys)
+    .option('--size <bytes>', 'only accounts with exactly this much data', wholeNumber(0))
+    .option(
+      '--memcmp <offset:bytes>',
+      'only accounts whose data has BYTES (base58 or 0x-hex) at OFFSET (repeatable)',
+      memcmp,
+    )
+    .option('--parsed', 'add the column parsed, with the data decoded as by the RPC encoding jsonParsed')
+    .option('--no-data', "leave out the accounts' raw data")
+    .option('--all-versions', 'also list older and deleted records; the column winner marks the latest');
+  addExportFlags(command, FORMAT_NAMES)
     .addHelpText(
       'after',
       examples(
-        'snapcodec accounts ledger/ --pubkey SysvarC1ock11111111111111111111111111111111',
-        'snapcodec accounts ledger/ --owner TokenkegQfeZyiNwAJbNbGKPFXCWuBvf9Ss623VQ5DA --size 165 --memcmp 0:MINT',
-        'snapcodec accounts snapshot.tar.zst --verify --no-data --format csv --out accounts.csv',
+        'snapcodec accounts ledger/ --pubkey SysvarC1ock11111111111111111111111111111111 --parsed',
+        'snapcodec accounts ledger/ --mint EPjFWdd5AufqSSqeM2qN1xzybapC8G4wEGGkZwyTDt1v --parsed --no-data',
+        'snapcodec accounts snapshot.tar.zst --verify --no-data --out accounts.csv',
         'snapcodec accounts snapshot.tar.zst --format parquet --parts --out accounts/',
       ),
     )

@@ -123,7 +123,11 @@ class ParquetFiles {
       created_by: 'snapcodec',
       schema: [
         { name: 'account', num_children: this.#columns.length },
-        ...this.#columns.map(({ name, type, nullable }) => ({ name, repetition_type: nullable ? ('OPTIONAL' as const) : ('REQUIRED' as const), ...TYPES[type] })),
+        ...this.#columns.map(({ name, type, nullable }) => ({
+          name,
+          repetition_type: nullable ? ('OPTIONAL' as const) : ('REQUIRED' as const),
+          ...TYPES[type],
+        })),
       ],
       num_rows: groups.reduce((rows, group) => rows + group.num_rows, 0n),
       row_groups: groups,

@@ -2,11 +2,11 @@ import { SnapcodecError } from '../../errors.js';
 import { accountColumns } from '../../export/account-columns.js';
 import { type Adjustments, encodeAccounts, noAdjustments } from '../../export/encode-accounts.js';
 import { FORMATS } from '../../export/formats.js';
-import { Output } from '../../export/output.js';
+import { formatOf, Output } from '../../export/output.js';
 import { Query } from '../../query/query.js';
 import { withContext } from '../../runtime/context.js';
 import { parseOptions } from '../../schema/options.js';
-import type { SnapshotInput } from '../../snapshot/open/input.js';
+import { guardInputs, type SnapshotInput } from '../../snapshot/open/input.js';
 import { type AccountsReport, type ExportOptions, exportOptions } from './schema.js';
 
 function adjustmentWarnings({ voteAccounts, stakeAccounts, resetSlots }: Adjustments): string[] {
@@ -34,18 +34,18 @@ function adjustmentWarnings({ voteAccounts, stakeAccounts, resetSlots }: Adjustm
  */
 export async function exportAccounts(input: SnapshotInput, given: ExportOptions): Promise<AccountsReport> {
   const options = parseOptions(exportOptions, given);
-  const output = new Output(options, [input, options.pubkeysFrom]);
-  const format = FORMATS[output.format];
+  const name = formatOf(options);
+  const format = FORMATS[name];
   const optional = { data: !options.noData, parsed: options.parsed ?? false, winner: options.allVersions ?? false };
   if (format.holds === 'state' && (!optional.data || optional.parsed || optional.winner)) {
-    const reason = `--format ${output.format} holds whole live accounts: leave out --no-data, --parsed and --all-versions`;
+    const reason = `--format ${name} holds whole live accounts: leave out --no-data, --parsed and --all-versions`;
     throw new SnapcodecError('USAGE', reason);
   }
   return withContext(options, async (context) => {
-    await output.check();
+    const output = await Output.open(context, options, await guardInputs(input, options.pubkeysFrom));
     const query = await Query.open(context, input, options);
     const adjustments = noAdjustments();
-    await output.write(query, accountColumns(optional), encodeAccounts(query, output.format, optional, adjustments));
+    await output.write(accountColumns(optional), encodeAccounts(query, name, optional, adjustments));
     const report = query.report();
     const { resetSlots, ...leftOut } = adjustments;
     return {

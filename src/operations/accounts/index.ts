@@ -87,6 +87,6 @@ export function accounts(
         mints?.close();
       }
     }
-    options.onReport?.({ ...query.report(), notFound: query.notFound() });
+    if (options.onReport) context.callback(options.onReport)({ ...query.report(), notFound: query.notFound() });
   });
 }
