@@ -20,13 +20,13 @@ const FOREIGN_EXTENSIONS = /^\.(gz|zst|bz2|xz|lz4|zip|tar|tsv|xlsx?|db|sqlite3?|
 
 const usage = (reason: string) => new SnapcodecError('USAGE', reason);
 
-export function formatOf({ out, format }: OutputOptions): FormatName {
-  if (format) return format;
-  const extension = typeof out === 'string' ? extname(out).toLowerCase() : '';
-  if (FOREIGN_EXTENSIONS.test(extension)) {
-    throw usage(`no export format writes ${extension} files: choose another name, or give --format`);
-  }
-  return FORMAT_NAMES.find((name) => FORMATS[name].extensions.includes(extension)) ?? 'ndjson';
+function extensionOf({ out }: OutputOptions): string {
+  return typeof out === 'string' ? extname(out).toLowerCase() : '';
+}
+
+export function formatOf(options: OutputOptions): FormatName {
+  const named = FORMAT_NAMES.find((name) => FORMATS[name].extensions.includes(extensionOf(options)));
+  return options.format ?? named ?? 'ndjson';
 }
 
 /** Returns the directory to fill, if the output is one. */
@@ -88,6 +88,9 @@ export class Output {
     const { out, force } = options;
     if (output.#directory) await checkEmptyDirectory(output.#directory, guard);
     else if (typeof out === 'string') checkOutputFile(out, { force, ...guard });
+    if (!options.format && FOREIGN_EXTENSIONS.test(extensionOf(options))) {
+      throw usage(`no export format writes ${extensionOf(options)} files: choose another name, or give --format`);
+    }
     return output;
   }
 
