@@ -4,10 +4,12 @@ import { accountRow, accountsDocument } from '../dist/operations/accounts/schema
 import { conformanceReport, generateSuiteReport, suiteCases } from '../dist/operations/conformance/schema.js';
 import { diffReport } from '../dist/operations/diff/schema.js';
 import { forkReport } from '../dist/operations/fork/schema.js';
+import { holderRow, holdersDocument } from '../dist/operations/holders/schema.js';
 import { inspectReport } from '../dist/operations/inspect/schema.js';
 import { migrateReport } from '../dist/operations/migrate/schema.js';
 import { restoreReport } from '../dist/operations/restore/schema.js';
 import { serveReport } from '../dist/operations/serve/schema.js';
+import { stakeRow, stakesDocument } from '../dist/operations/stakes/schema.js';
 import { verifyReport } from '../dist/operations/verify/schema.js';
 import { failure } from '../dist/schema/failure.js';
 
@@ -17,6 +19,10 @@ export const SCHEMAS = {
   verify: verifyReport,
   accounts: accountsDocument,
   account: accountRow,
+  holders: holdersDocument,
+  holder: holderRow,
+  stakes: stakesDocument,
+  stake: stakeRow,
   migrate: migrateReport,
   restore: restoreReport,
   serve: serveReport,

@@ -28,7 +28,9 @@ export type { SlotDelta, StatusCache } from './codecs/wire/status-cache.js';
 export type { TransactionError } from './codecs/wire/transaction-error.js';
 export type { AccountChange, FieldChange } from './compare/changes.js';
 export { type ErrorCode, type ErrorJson, type ErrorPlace, SnapcodecError } from './errors.js';
+export type { FormatName } from './export/formats.js';
 export { exportAccounts } from './operations/accounts/export.js';
+export type { ParsedData } from './operations/accounts/index.js';
 export { accounts } from './operations/accounts/index.js';
 export type { AccountsOptions, AccountsReport, ExportOptions } from './operations/accounts/schema.js';
 export { buildSnapshot } from './operations/build/index.js';
@@ -50,7 +52,15 @@ export { runSuite } from './operations/conformance/suite/run.js';
 export { diff } from './operations/diff/index.js';
 export type { DiffOptions, DiffReport } from './operations/diff/schema.js';
 export { fork } from './operations/fork/index.js';
-export type { ForkOptions, ForkReport } from './operations/fork/schema.js';
+export type { ForkOptions, ForkProgram, ForkReport } from './operations/fork/schema.js';
+export { exportHolders, holders } from './operations/holders/index.js';
+export type {
+  ExportHoldersOptions,
+  Holder,
+  HoldersOptions,
+  HoldersReport,
+  MintTotals,
+} from './operations/holders/schema.js';
 export { inspect, readManifest } from './operations/inspect/index.js';
 export type { InspectOptions, InspectReport, Stats } from './operations/inspect/schema.js';
 export { migrate } from './operations/migrate/index.js';
@@ -60,6 +70,14 @@ export type { RestoreOptions, RestoreReport } from './operations/restore/schema.
 export { openStore, type Store } from './operations/restore/store.js';
 export { serve } from './operations/serve/index.js';
 export type { RpcServer, ServeOptions, ServeReport } from './operations/serve/schema.js';
+export { exportStakes, stakes } from './operations/stakes/index.js';
+export type {
+  ExportStakesOptions,
+  StakeAccount,
+  StakeGroup,
+  StakesOptions,
+  StakesReport,
+} from './operations/stakes/schema.js';
 export { verify } from './operations/verify/index.js';
 export type { VerifyOptions, VerifyReport } from './operations/verify/schema.js';
 export type { SnapshotAccount, SnapshotAccountInfo } from './records/found-record.js';
@@ -70,3 +88,4 @@ export type { Change } from './rewrite/report.js';
 export type { Progress, RunOptions } from './runtime/context.js';
 export type { Limits } from './runtime/limits.js';
 export type { SnapshotInput } from './snapshot/open/input.js';
+export type { JsonValue } from './text/json.js';

@@ -4,10 +4,12 @@ import { addAccountsCommand } from './commands/accounts.js';
 import { addConformanceCommand } from './commands/conformance.js';
 import { addDiffCommand } from './commands/diff.js';
 import { addForkCommand } from './commands/fork.js';
+import { addHoldersCommand } from './commands/holders.js';
 import { addInspectCommand } from './commands/inspect.js';
 import { addMigrateCommand } from './commands/migrate.js';
 import { addRestoreCommand } from './commands/restore.js';
 import { addServeCommand } from './commands/serve.js';
+import { addStakesCommand } from './commands/stakes.js';
 import { addVerifyCommand } from './commands/verify.js';
 import { examples } from './output.js';
 
@@ -23,20 +25,22 @@ export async function buildProgram(withMiden: boolean): Promise<Command> {
       'after',
       `${examples(
         'snapcodec verify snapshot-100-HASH.tar.zst',
-        'snapcodec accounts ledger/ --owner TokenkegQfeZyiNwAJbNbGKPFXCWuBvf9Ss623VQ5DA',
+        'snapcodec holders ledger/ --mint EPjFWdd5AufqSSqeM2qN1xzybapC8G4wEGGkZwyTDt1v',
         'snapcodec migrate old.tar.bz2 --for 4.4 --rehash --out new/',
       )}\nExit codes: 0 fine; 1 the snapshot is at fault, or there are differences; 2 usage, I/O or a limit.`,
     );
   addInspectCommand(program);
   addVerifyCommand(program);
   addAccountsCommand(program);
+  addHoldersCommand(program);
+  addStakesCommand(program);
   addMigrateCommand(program);
   addRestoreCommand(program);
   addServeCommand(program);
   addForkCommand(program);
   addDiffCommand(program);
   addConformanceCommand(program);
-  const miden = program.command('miden').description('the same for Miden account and note files');
+  const miden = program.command('miden').description('inspect, verify and change Miden account and note files');
   if (withMiden) (await import('./miden/index.js')).addMidenCommands(miden);
   return program;
 }
