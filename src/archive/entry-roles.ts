@@ -70,7 +70,7 @@ function roleOfDirectory(path: string): EntryRole | undefined {
   return slot && { kind: 'slotDirectory', slot: slot[0] };
 }
 
-/** What an entry is to a snapshot. Throws for one that has no place in it. */
+/** Tells the role of an entry in a snapshot, and throws if it has none. */
 export function roleOf(entry: ArchiveEntry): EntryRole {
   const { path, rawPath, type } = entry;
   if (type === 'other') throw unexpectedEntry('a snapshot holds no links or devices', rawPath);

@@ -3,6 +3,7 @@ import { U64_MAX } from '../binary/bytes.js';
 
 export const COMPRESSIONS = ['zstd', 'bzip2', 'gzip', 'lz4', 'none'] as const;
 
+/** How an archive's tar is compressed. `none` means a plain tar. */
 export type Compression = (typeof COMPRESSIONS)[number];
 
 const EXTENSIONS: Record<Compression, string> = {
@@ -19,13 +20,13 @@ export interface ArchiveName {
   /** Only an incremental archive has one. */
   baseSlot?: bigint;
   hash: Uint8Array;
-  /** By the extension, whatever the file holds. */
+  /** The compression that the extension names, whatever the file holds. */
   compression: Compression;
 }
 
 const NAME = /^(?:snapshot|incremental-snapshot-(\d+))-(\d+)-([0-9A-Za-z]+)\.(.+)$/;
 
-/** Undefined for a name that a validator would pass over. */
+/** Returns undefined for a name that a validator would pass over. */
 export function parseArchiveName(fileName: string): ArchiveName | undefined {
   const match = NAME.exec(fileName);
   if (!match) return undefined;

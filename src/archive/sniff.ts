@@ -27,7 +27,7 @@ export function compressionByMagic(head: Uint8Array): Compression | undefined {
   return hex === '' ? undefined : MAGICS.find(([, magic, sample]) => magic.test(hex + sample.slice(hex.length)))?.[0];
 }
 
-/** Tells from the first 512 bytes, or all if there are fewer. */
+/** Tells the compression from the first 512 bytes, or all if there are fewer. */
 export function sniffCompression(head: Uint8Array): Compression {
   const compression = compressionByMagic(head) ?? (looksLikeTar(head) ? 'none' : undefined);
   if (!compression) throw new SnapcodecError('NOT_A_SNAPSHOT', `not an archive: it ${describeContent(head)}`);
@@ -45,4 +45,13 @@ export function describeContent(head: Uint8Array): string {
   return compression
     ? `is compressed again, with ${compression}`
     : `begins with the bytes ${toHex(head.subarray(0, 8))}`;
+}
+
+/**
+ * A `genesis.bin` begins with its creation time as an i64, whose low bytes can spell any compression's magic. Its high
+ * bytes are zero, and so are those of the count of accounts that follows.
+ */
+export function looksLikeGenesis(head: Uint8Array): boolean {
+  if (head.length < 16 || isZero(head, 0, 16) || looksLikeTar(head)) return false;
+  return isZero(head, 5, 8) && isZero(head, 12, 16);
 }

@@ -3,7 +3,7 @@ import { constants } from 'node:os';
 const controller = new AbortController();
 let exitCode: number | undefined;
 
-/** Aborted by Ctrl-C and its like, so that the command can remove what it has half written. */
+/** Ctrl-C and similar signals abort this, so that the command can remove what it has half written. */
 export const interruption: AbortSignal = controller.signal;
 
 /** The shell's code for the signal that came, if one did. */

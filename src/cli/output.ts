@@ -66,7 +66,7 @@ export async function printStream(
   }
 }
 
-/** A message beside the result. */
+/** Prints a message on stderr, beside the result. */
 export function say(message: string): void {
   process.stderr.write(`${process.stderr.isTTY ? '\r\x1b[K' : ''}${inert(message)}\n`);
 }
@@ -75,7 +75,7 @@ export function warn(message: string): void {
   say(`warning: ${message}`);
 }
 
-/** Rows as lines, with each column but the last padded to its widest cell. */
+/** Turns rows into lines, with each column but the last padded to its widest cell. */
 export function table(rows: readonly (readonly string[])[]): string[] {
   const widths: number[] = [];
   for (const row of rows) {

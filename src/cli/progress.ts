@@ -20,7 +20,7 @@ export function progressLine({ phase, done, total }: Progress, seconds: number):
   return `${phase} [${bar}] ${Math.floor(share * 100)}%  ${speed}  ${formatDuration((total - done) / rate)} left`;
 }
 
-/** One line on stderr, redrawn in place. Each pass over the input starts it anew. */
+/** One line on stderr, redrawn in place. Each pass over the input starts it again. */
 export class ProgressBar {
   #began = 0;
   #drawn = performance.now();

@@ -1,12 +1,14 @@
 import { execFile } from 'node:child_process';
 import { createReadStream, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { expect } from 'chai';
 import { SnapcodecError, toSnapcodecError } from '../../dist/errors.js';
 import { verify } from '../../dist/index.js';
 import { withContext } from '../../dist/runtime/context.js';
+import { mixed, pack } from '../archive/support.js';
 import { READERS } from '../support/commands.js';
 import { fixture, ROOT } from '../support/fixtures.js';
 import { failsWith, tempDir } from '../support/run.js';
@@ -61,6 +63,14 @@ describe('the library inside a program', () => {
     const args = ['--input-type=module', '-e', script, scratch];
     const { stdout } = await promisify(execFile)(process.execPath, args, { timeout: 60_000 });
     expect([stdout, readdirSync(scratch)]).to.deep.equal(['42\n', []]);
+  });
+
+  it('writes the same zstd after the program has started the same compressor for itself', async () => {
+    const files = { a: mixed(100_000) };
+    const before = await pack(files, { compression: 'zstd' });
+    await (await import('@bokuweb/zstd-wasm')).init();
+    await setTimeout(200);
+    expect((await pack(files, { compression: 'zstd' })).equals(before)).to.equal(true);
   });
 
   it('keeps the stack of a fault in a worker', async () => {

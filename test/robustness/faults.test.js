@@ -60,7 +60,8 @@ describe('faults', () => {
       out,
     ]);
     const closed = once(child, 'close');
-    while (readdirSync(out).length === 0 && child.exitCode === null) await setTimeout(5);
+    const hasBegun = () => readdirSync(out).some((name) => visible(join(out, name)).length > 0);
+    while (!hasBegun() && child.exitCode === null) await setTimeout(5);
     child.kill(signal);
     return { scratch, out, status: await closed };
   }

@@ -16,7 +16,7 @@ export interface BlockJob {
 export interface Packer {
   level: number;
   blockSize: number;
-  /** Without one, the blocks stay as they are. */
+  /** The task that compresses a block. Without one, the blocks stay as they are. */
   task?: Task<BlockJob, number>;
   header?: Uint8Array;
   /** Sees each block in order, and returns what to write for it. By default, that is `packed`. */
@@ -24,7 +24,7 @@ export interface Packer {
   trailer?(): Uint8Array;
 }
 
-/** Past this much tar, starting the workers pays. */
+/** Starting the workers takes longer than compressing less tar than this. */
 const PARALLEL_FROM = 4 * 2 ** 20;
 /** One thread cannot fill more blocks than this in the time that compressing one takes. */
 const MOST_BLOCKS = 33;

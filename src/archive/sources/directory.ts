@@ -16,7 +16,7 @@ function byLengthThenText(a: string, b: string): number {
   return a.length - b.length || (a < b ? -1 : 1);
 }
 
-/** An extracted archive. Links and devices are listed as `other`, and never opened. */
+/** An archive that was unpacked into a directory. Links and devices are listed as `other`, and never opened. */
 export class DirectoryArchive implements Archive {
   readonly label: string;
   readonly fileName = undefined;

@@ -1,56 +1,68 @@
 import { createHash } from 'node:crypto';
-import type { IncomingMessage } from 'node:http';
-import { unescape as decodePercents } from 'node:querystring';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { SnapcodecError } from '../../errors.js';
+import type { SnapcodecError } from '../../errors.js';
 import type { Context } from '../../runtime/context.js';
-import { fetchBody, httpUrl, networkError, Setback, unlessSilent } from './http.js';
+import { parseArchiveName } from '../names.js';
+import { HttpFailure, type HttpResponse, networkError, type RequestOptions, request } from './http.js';
+import { DEFAULT_PATIENCE, type Patience, Retries } from './retry.js';
+import { fileNameOf, parseAddress } from './url.js';
 
-export const DEFAULT_PATIENCE = {
-  silenceMs: 30_000,
-  /** Doubles with each try that brings nothing new. */
-  firstWaitMs: 250,
-  /** A server that asks for a longer wait is given up on. */
-  longestWaitMs: 120_000,
-  triesWithoutProgress: 6,
-  tries: 200,
-};
+export interface DownloadOptions extends Pick<RequestOptions, 'admit'> {
+  patience?: Partial<Patience>;
+}
 
-export type Patience = typeof DEFAULT_PATIENCE;
+/** A range that no validator vouches for starts this many bytes early, and they must match what we have. */
+const OVERLAP = 1024;
+/** Each new start reads everything again, so a server that always stops at the same place is soon given up. */
+const MOST_FRUITLESS_RESTARTS = 4;
 
 function fileChanged(): SnapcodecError {
   return networkError('the file on the server changed during the download; start again');
 }
 
 /** What tells this file from another at the same URL. A weak ETag does not. */
-function validatorOf({ headers }: IncomingMessage): string | undefined {
-  if (headers.etag) return headers.etag.startsWith('W/') ? undefined : headers.etag;
-  return headers['last-modified'];
+function validatorOf(response: HttpResponse): string | undefined {
+  const etag = response.header('etag');
+  if (etag) return etag.startsWith('W/') ? undefined : etag;
+  return response.header('last-modified');
 }
 
-function lengthOf({ headers }: IncomingMessage): number | undefined {
-  return headers['content-length'] === undefined ? undefined : Number(headers['content-length']);
+function lengthOf(response: HttpResponse): number | undefined {
+  const length = response.header('content-length');
+  return length === undefined ? undefined : Number(length);
 }
 
-/** One file from a server, over as many connections as it takes. */
+function archiveNameIn(url: URL): string | undefined {
+  const name = fileNameOf(url);
+  return name && parseArchiveName(name) ? name : undefined;
+}
+
+/** One file from a server, over as many connections as it takes. The bytes of two files are never joined. */
 export class Download {
+  /** The size that the server states, if it does. */
   size: number | undefined;
-  readonly #patience: Patience;
-  readonly #stop = new AbortController();
-  /** Of all that was handed out, to recognise the file if it must be read from its start again. */
-  readonly #digest = createHash('sha256');
-  /** After the first answer, where its redirects led: the first URL may lead to a newer snapshot by now. */
+  /** The URL as it was given, and where its redirects led. */
+  readonly #first: URL;
   #url: URL;
-  #response: IncomingMessage | undefined;
+  readonly #patience: Patience;
+  readonly #admit: DownloadOptions['admit'];
+  readonly #retries: Retries;
+  readonly #stop = new AbortController();
+  /** The hash of all that was handed out, which recognises the file if it must be read from its start again. */
+  readonly #digest = createHash('sha256');
+  #tail: Uint8Array = new Uint8Array(0);
+  #opened: HttpResponse | undefined;
   #validator: string | undefined;
+  #trustsRanges = true;
   #received = 0;
-  #tries = 0;
-  #triesWithoutProgress = 0;
+  #fruitlessRestarts = 0;
 
-  private constructor(context: Context, url: URL, patience: Patience) {
+  private constructor(context: Context, url: URL, { patience, admit }: DownloadOptions) {
+    this.#first = url;
     this.#url = url;
-    this.#patience = patience;
-    const stop = () => this.#stop.abort();
+    this.#patience = { ...DEFAULT_PATIENCE, ...patience };
+    this.#admit = admit;
+    this.#retries = new Retries(this.#patience, this.#stop.signal);
+    const stop = () => this.close();
     context.signal?.addEventListener('abort', stop);
     context.defer(() => {
       context.signal?.removeEventListener('abort', stop);
@@ -58,111 +70,180 @@ export class Download {
     });
   }
 
-  /** Returns once the server has begun to send the file. */
-  static async start(context: Context, address: string, patience?: Partial<Patience>): Promise<Download> {
-    const url = httpUrl(address);
-    if (!url) throw new SnapcodecError('USAGE', 'not a valid URL');
-    const download = new Download(context, url, { ...DEFAULT_PATIENCE, ...patience });
-    const first = await download.#connect();
-    download.#url = first.url;
-    download.#response = first.response;
-    download.#validator = validatorOf(first.response);
-    download.size = lengthOf(first.response);
-    return download;
-  }
-
-  get fileName(): string | undefined {
-    return decodePercents(this.#url.pathname).split('/').at(-1) || undefined;
-  }
-
-  async *chunks(): AsyncGenerator<Uint8Array> {
-    for (let response = this.#response as IncomingMessage; ; { response } = await this.#connect()) {
-      try {
-        for await (const chunk of this.#newBytes(response)) {
-          this.#digest.update(chunk);
-          this.#received += chunk.length;
-          this.#triesWithoutProgress = 0;
-          yield chunk;
-        }
-        if (this.#received >= (this.size ?? 0)) return;
-        throw new Setback('the server sent only a part');
-      } catch (error) {
-        if (this.#received === this.size && error instanceof Setback) return;
-        await this.#backOff(error);
-      } finally {
-        response.destroy();
-      }
-    }
-  }
-
-  async #connect(): ReturnType<typeof fetchBody> {
-    const resumable = this.#received > 0 && this.#validator;
-    const headers: Record<string, string> = resumable
-      ? { range: `bytes=${this.#received}-`, 'if-range': resumable }
-      : {};
-    const { silenceMs } = this.#patience;
+  /** Returns once the server has begun to send the file. The context closes the download at the latest. */
+  static async start(context: Context, address: string, options: DownloadOptions = {}): Promise<Download> {
+    const download = new Download(context, parseAddress(address), options);
+    context.throwIfAborted();
     for (;;) {
       try {
-        return await fetchBody(this.#url, { headers, silenceMs, signal: this.#stop.signal, known: !!this.#response });
+        download.#opened = await download.#request(download.#first);
+        download.#adopt(download.#opened);
+        return download;
       } catch (error) {
-        await this.#backOff(error);
+        await download.#retries.backOff(error, 0);
       }
     }
   }
 
-  /** Waits before the next try, or throws if there is to be none. */
-  async #backOff(error: unknown): Promise<void> {
-    if (!(error instanceof Setback)) throw error;
-    const { firstWaitMs, longestWaitMs, tries, triesWithoutProgress } = this.#patience;
-    const waitMs = Math.max(error.waitMs, firstWaitMs * 2 ** this.#triesWithoutProgress);
-    if (++this.#tries >= tries || ++this.#triesWithoutProgress >= triesWithoutProgress) {
-      throw networkError(
-        `the download failed after ${this.#tries} tries and ${this.#received} bytes: ${error.message}`,
-      );
+  /** The name that the user typed, if it states a slot and a hash, since that is what they asked for. */
+  get fileName(): string | undefined {
+    return archiveNameIn(this.#first) ?? fileNameOf(this.#url);
+  }
+
+  /** The archive name that the redirects led to, if they led to one. */
+  get servedName(): string | undefined {
+    return archiveNameIn(this.#url);
+  }
+
+  /** The bytes that have been handed out. */
+  get received(): number {
+    return this.#received;
+  }
+
+  /** Hangs up, and makes `chunks` fail. */
+  close(): void {
+    this.#stop.abort();
+  }
+
+  /** The file from its first byte to its last. It can be read once. */
+  async *chunks(): AsyncGenerator<Uint8Array> {
+    // A body that states no length ends when the connection does, whole or not. Only asking again can tell.
+    let mayEndAt: number | undefined;
+    for (;;) {
+      let response: HttpResponse | undefined;
+      try {
+        response = this.#opened ?? (await this.#reconnect());
+        this.#opened = undefined;
+        for await (const chunk of this.#newBytes(response)) yield this.#keep(chunk);
+        if (this.size !== undefined && this.#received < this.size)
+          throw new HttpFailure('the server sent only a part', true);
+        const isDelimited = this.size !== undefined || response.header('transfer-encoding') !== undefined;
+        if (isDelimited || this.#received === mayEndAt) return;
+        mayEndAt = this.#received;
+      } catch (error) {
+        response?.close();
+        if (this.#received === this.size && error instanceof HttpFailure) return;
+        if (this.#received !== mayEndAt) await this.#retries.backOff(error, this.#received);
+        else if (!(await this.#mayAskAgain(error))) return;
+      } finally {
+        response?.close();
+      }
     }
-    if (waitMs > longestWaitMs) throw networkError(`${error.message} and asks to wait ${Math.ceil(waitMs / 1000)} s`);
-    await sleep(waitMs, undefined, { signal: this.#stop.signal });
+  }
+
+  /** If the server cannot confirm the end, we take what we have. Should that be cut short, reading it will say so. */
+  async #mayAskAgain(error: unknown): Promise<boolean> {
+    const waited = this.#retries.backOff(error, this.#received, this.#patience.confirmMs);
+    const may = await waited.then(() => true).catch(() => false);
+    this.#stop.signal.throwIfAborted();
+    return may;
+  }
+
+  #keep(chunk: Uint8Array): Uint8Array {
+    this.#digest.update(chunk);
+    this.#tail = Buffer.concat([this.#tail, chunk.subarray(-OVERLAP)]).subarray(-OVERLAP);
+    this.#received += chunk.length;
+    this.#fruitlessRestarts = 0;
+    this.#retries.noteProgress();
+    return chunk;
+  }
+
+  #adopt(response: HttpResponse): void {
+    this.#url = response.url;
+    this.#validator = validatorOf(response);
+    if (response.status === 200) this.size ??= lengthOf(response);
+  }
+
+  /** Where a request to `url` may resume, or 0. Two hosts may pack one snapshot differently, so only ours qualifies. */
+  #resumePoint(url: URL): number {
+    if (!this.#trustsRanges || url.origin !== this.#url.origin || url.pathname !== this.#url.pathname) return 0;
+    if (this.#validator) return this.#received;
+    const namePinsContent = (this.servedName ?? archiveNameIn(this.#first)) !== undefined;
+    return namePinsContent ? this.#received - Math.min(OVERLAP, Math.ceil(this.#received / 2)) : 0;
+  }
+
+  #request(url: URL): Promise<HttpResponse> {
+    const headers = (target: URL): Record<string, string> => {
+      const start = this.#resumePoint(target);
+      return start === 0 ? {} : { range: `bytes=${start}-`, ...(this.#validator && { 'if-range': this.#validator }) };
+    };
+    return request(url, {
+      headers,
+      admit: this.#admit,
+      silenceMs: this.#patience.silenceMs,
+      signal: this.#stop.signal,
+    });
+  }
+
+  /** Asks where the redirects led, since the first URL may lead to a newer snapshot by now. */
+  async #reconnect(): Promise<HttpResponse> {
+    try {
+      return await this.#request(this.#url);
+    } catch (error) {
+      const isRefusal = error instanceof HttpFailure && !error.isPassing && error.status && error.status !== 416;
+      if (!isRefusal || this.#url.href === this.#first.href) throw error;
+      // A signed link expires, and the first URL hands out a new one.
+      const response = await this.#request(this.#first);
+      if (archiveNameIn(response.url) === this.servedName) return response;
+      response.close();
+      throw networkError(`the server no longer has ${this.servedName ?? 'the file'}, and offers another; start again`);
+    }
   }
 
   /** The bytes of a response that follow those we have, once it is sure that they are of the same file. */
-  async *#newBytes(response: IncomingMessage): AsyncGenerator<Uint8Array> {
-    const partial = response.statusCode === 206;
-    if (partial) this.#checkRange(response);
-    else if (this.size !== undefined && (lengthOf(response) ?? this.size) !== this.size) throw fileChanged();
-    else if (this.#validator && validatorOf(response) !== this.#validator) throw fileChanged();
+  async *#newBytes(response: HttpResponse): AsyncGenerator<Uint8Array> {
+    const start = response.status === 206 ? this.#checkRange(response) : this.#checkWhole(response);
+    let repeated = this.#received - start;
+    const known =
+      start === 0
+        ? this.#digest.copy()
+        : createHash('sha256').update(this.#tail.subarray(this.#tail.length - repeated));
     const again = createHash('sha256');
-    let known = partial ? 0 : this.#received;
-    for await (const chunk of this.#body(response)) {
-      const old = chunk.subarray(0, known);
-      known -= old.length;
-      again.update(old);
-      if (old.length > 0 && known === 0 && !again.copy().digest().equals(this.#digest.copy().digest()))
-        throw fileChanged();
-      if (old.length < chunk.length) yield chunk.subarray(old.length);
+    const before = this.#received;
+    if (repeated === 0) this.#adopt(response);
+    try {
+      for await (const chunk of response.chunks()) {
+        const old = chunk.subarray(0, Math.min(repeated, chunk.length));
+        again.update(old);
+        repeated -= old.length;
+        if (old.length > 0 && repeated === 0) {
+          if (!again.copy().digest().equals(known.digest())) throw fileChanged();
+          this.#adopt(response);
+        }
+        if (old.length < chunk.length) yield chunk.subarray(old.length);
+      }
+      if (repeated > 0) throw new HttpFailure('the server sent less than before', true);
+    } catch (error) {
+      const wasFruitless =
+        error instanceof HttpFailure && start === 0 && repeated < before && this.#received === before;
+      if (!wasFruitless || ++this.#fruitlessRestarts < MOST_FRUITLESS_RESTARTS) throw error;
+      throw networkError(
+        `the server cannot resume, and keeps stopping within the first ${before} bytes: ${error.reason}`,
+      );
     }
-    if (known > 0) throw new Setback('the server sent less than before');
   }
 
-  /** A server may heed Range and ignore If-Range, so the validator is compared here too. */
-  #checkRange(response: IncomingMessage): void {
-    const [, start, total] = /^bytes (\d+)-\d+\/(\d+|\*)$/.exec(response.headers['content-range'] ?? '') ?? [];
-    const sameSize = this.size === undefined || total === '*' || Number(total) === this.size;
-    if (Number(start) !== this.#received) throw networkError('the server sent another range than was asked for');
-    if (validatorOf(response) === undefined) {
+  #checkWhole(response: HttpResponse): number {
+    const isSameServer = response.url.origin === this.#url.origin;
+    if (this.size !== undefined && (lengthOf(response) ?? this.size) !== this.size) throw fileChanged();
+    if (isSameServer && this.#validator && validatorOf(response) !== this.#validator) throw fileChanged();
+    return 0;
+  }
+
+  /** Returns where the range starts. A server may heed Range and ignore If-Range, so the validator is compared here. */
+  #checkRange(response: HttpResponse): number {
+    const [, start, total] = /^bytes (\d+)-\d+\/(\d+|\*)$/.exec(response.header('content-range') ?? '') ?? [];
+    if (Number(start) !== this.#resumePoint(response.url)) {
+      throw networkError('the server sent another range than was asked for');
+    }
+    if (this.#validator && validatorOf(response) === undefined) {
+      this.#trustsRanges = false;
       this.#validator = undefined;
-      throw new Setback('the server did not say which file its range is from');
+      throw new HttpFailure('the server did not say which file its range is from', true);
     }
-    if (!sameSize || validatorOf(response) !== this.#validator) throw fileChanged();
-  }
-
-  async *#body(response: IncomingMessage): AsyncGenerator<Uint8Array> {
-    const chunks: AsyncIterator<Uint8Array> = response[Symbol.asyncIterator]();
-    for (;;) {
-      const next = await unlessSilent(chunks.next(), this.#patience.silenceMs).catch((error) => {
-        throw error instanceof Setback ? error : new Setback('the connection broke');
-      });
-      if (next.done) return;
-      yield next.value;
-    }
+    if (total !== '*' && Number(total) !== (this.size ?? Number(total))) throw fileChanged();
+    if (this.#validator && validatorOf(response) !== this.#validator) throw fileChanged();
+    if (total !== '*') this.size = Number(total);
+    return Number(start);
   }
 }

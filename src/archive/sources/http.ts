@@ -1,20 +1,29 @@
-import { get as getPlain, type IncomingMessage } from 'node:http';
-import { get as getSecure } from 'node:https';
+// Single HTTP requests. Retrying and resuming are the job of download.ts.
+import { type Dispatcher, EnvHttpProxyAgent } from 'undici';
 import { SnapcodecError } from '../../errors.js';
+import { basicCredentials, httpUrl, scrub } from './url.js';
 
 const MOST_REDIRECTS = 10;
 const REDIRECTS = [301, 302, 303, 307, 308];
 /** Any other failure of a first connection, such as an unknown host or a bad certificate, will not go away. */
-const PASSING_FAULTS = ['ECONNRESET', 'EPIPE', 'ETIMEDOUT', 'EAI_AGAIN'];
+const PASSING_FAULTS = ['ECONNRESET', 'EPIPE', 'ETIMEDOUT', 'EAI_AGAIN', 'UND_ERR_SOCKET', 'UND_ERR_CONNECT_TIMEOUT'];
+/** An error page is read only for its first words. */
+const REASON = { bytes: 4096, characters: 200, waitMs: 2000 };
 
-/** A failure after which another try may work. */
-export class Setback extends Error {
-  /** How long the server asked us to wait. */
-  readonly waitMs: number;
+/** A failure of a request or of its body. The message holds no secret. */
+export class HttpFailure extends SnapcodecError {
+  /** Whether the same request may work a little later. */
+  readonly isPassing: boolean;
+  /** The server's status, if it answered. */
+  readonly status: number | undefined;
+  /** How long the server asked us to wait, if it did. */
+  readonly retryAfterMs: number | undefined;
 
-  constructor(message: string, waitMs = 0) {
-    super(message);
-    this.waitMs = waitMs;
+  constructor(reason: string, isPassing: boolean, status?: number, retryAfterMs?: number) {
+    super('NETWORK', reason);
+    this.isPassing = isPassing;
+    this.status = status;
+    this.retryAfterMs = retryAfterMs;
   }
 }
 
@@ -23,18 +32,37 @@ export function networkError(reason: string): SnapcodecError {
 }
 
 export interface RequestOptions {
-  headers: Record<string, string>;
+  method?: 'GET' | 'HEAD' | 'POST';
+  /** The headers for one request. It is called again for each redirect, which may lead to another server. */
+  headers?(url: URL): Record<string, string>;
+  body?: string;
+  /** How long the server may keep us waiting for its answer, and then for each part of the body. */
   silenceMs: number;
-  signal: AbortSignal;
-  /** The server has answered before, so it is worth waiting for whatever is wrong now. */
-  known: boolean;
+  signal?: AbortSignal;
+  /** Sees each URL before it is contacted, redirects included, and throws to refuse it. */
+  admit?(url: URL): void;
 }
 
-/** The clock runs only while we wait: a download that we leave standing between two passes is not silent. */
-export async function unlessSilent<T>(answer: Promise<T>, silenceMs: number): Promise<T> {
+export interface HttpResponse {
+  /** The URL that gave this answer. */
+  url: URL;
+  status: number;
+  /** The value of a header, whose name must be in lower case. */
+  header(name: string): string | undefined;
+  /** The body, which can be read once. It fails with an `HttpFailure` if the connection breaks or falls silent. */
+  chunks(silenceMs?: number): AsyncGenerator<Uint8Array>;
+  /** Hangs up. Every response must be closed. */
+  close(): void;
+}
+
+/** The clock runs only while we wait, so a body that we are slow to read does not count as silent. */
+async function unlessSilent<T>(answer: Promise<T>, silenceMs: number): Promise<T> {
   let timer: NodeJS.Timeout | undefined;
   const silence = new Promise<never>((_, reject) => {
-    timer = setTimeout(() => reject(new Setback(`the server was silent for ${silenceMs / 1000} s`)), silenceMs);
+    timer = setTimeout(
+      () => reject(new HttpFailure(`the server was silent for ${silenceMs / 1000} s`, true)),
+      silenceMs,
+    );
   });
   try {
     return await Promise.race([answer, silence]);
@@ -43,51 +71,123 @@ export async function unlessSilent<T>(answer: Promise<T>, silenceMs: number): Pr
   }
 }
 
-async function send(url: URL, { headers, silenceMs, signal, known }: RequestOptions): Promise<IncomingMessage> {
-  const get = url.protocol === 'https:' ? getSecure : getPlain;
-  const common = { 'user-agent': 'snapcodec', 'accept-encoding': 'identity' };
-  const request = get(url, { headers: { ...common, ...headers }, signal, agent: false });
+/** Reads a proxy variable as curl does: the lower-case name wins, and a bare `host:port` means HTTP. */
+function proxyFrom(...names: string[]): string {
+  const name = names.flatMap((each) => [each, each.toUpperCase()]).find((each) => process.env[each]);
+  const value = name ? (process.env[name] as string).trim() : '';
+  return value === '' || value.includes('://') ? value : `http://${value}`;
+}
+
+/** Each request has its own connection, so that hanging up is certain and nothing outlives the operation. */
+function createDispatcher(): Dispatcher {
   try {
-    const answer = new Promise<IncomingMessage>((resolve, reject) =>
-      request.on('response', resolve).on('error', reject),
+    return new EnvHttpProxyAgent({
+      httpProxy: proxyFrom('http_proxy', 'all_proxy'),
+      httpsProxy: proxyFrom('https_proxy', 'all_proxy'),
+      // Many proxies allow a tunnel only to port 443, so plain HTTP is forwarded.
+      proxyTunnel: false,
+      headersTimeout: 0,
+      bodyTimeout: 0,
+    });
+  } catch {
+    // The client's own error would repeat the proxy's password.
+    throw new SnapcodecError(
+      'USAGE',
+      'http_proxy, https_proxy or all_proxy is set to something that is not a proxy URL',
     );
-    return await unlessSilent(answer, silenceMs);
-  } catch (error) {
-    request.destroy();
-    if (error instanceof Setback) throw error;
-    const { code = '', message } = error as NodeJS.ErrnoException;
-    const reason = `cannot reach the server: ${message || code}`;
-    throw known || PASSING_FAULTS.includes(code) ? new Setback(reason) : networkError(reason);
   }
 }
 
-/** Parses an http(s) URL; a relative one against `base`. */
-export function httpUrl(text: string, base?: URL): URL | undefined {
-  const url = URL.canParse(text, base?.href) ? new URL(text, base) : undefined;
-  if (!url || !['http:', 'https:'].includes(url.protocol)) return undefined;
-  // Credentials follow a redirect only within one server.
-  if (url.origin === base?.origin && !url.username)
-    Object.assign(url, { username: base.username, password: base.password });
-  return url;
+async function* chunksOf(body: AsyncIterable<Uint8Array>, silenceMs: number): AsyncGenerator<Uint8Array> {
+  const chunks = body[Symbol.asyncIterator]();
+  for (;;) {
+    const next = await unlessSilent(chunks.next(), silenceMs).catch((error) => {
+      throw error instanceof HttpFailure ? error : new HttpFailure('the connection broke', true);
+    });
+    if (next.done) return;
+    yield next.value;
+  }
 }
 
-function retryAfterMs(value = ''): number {
-  return (/^\d+$/.test(value) ? Number(value) * 1000 : Date.parse(value) - Date.now()) || 0;
+/** Sends one request, through the proxy that the environment names. It returns the answer whatever its status is. */
+export async function send(url: URL, options: RequestOptions): Promise<HttpResponse> {
+  const { method = 'GET', silenceMs, signal } = options;
+  options.admit?.(url);
+  signal?.throwIfAborted();
+  const headers = {
+    'user-agent': 'snapcodec',
+    'accept-encoding': 'identity',
+    ...((url.username || url.password) && { authorization: `Basic ${basicCredentials(url.username, url.password)}` }),
+    ...options.headers?.(url),
+  };
+  const dispatcher = createDispatcher();
+  const close = () => {
+    signal?.removeEventListener('abort', close);
+    dispatcher.destroy().catch(() => {});
+  };
+  signal?.addEventListener('abort', close);
+  try {
+    const request = { origin: url.origin, path: url.pathname + url.search, method, headers, body: options.body };
+    const answer = await unlessSilent(dispatcher.request(request), silenceMs);
+    // The body may fail before anyone reads it. The failure is then thrown at the reader.
+    answer.body.on('error', () => {});
+    return {
+      url,
+      status: answer.statusCode,
+      header: (name) => [answer.headers[name]].flat()[0],
+      chunks: (limitMs = silenceMs) => chunksOf(answer.body, limitMs),
+      close,
+    };
+  } catch (error) {
+    close();
+    signal?.throwIfAborted();
+    if (error instanceof HttpFailure) throw error;
+    const { code = '', message } = error as NodeJS.ErrnoException;
+    throw new HttpFailure(`cannot reach the server: ${scrub(message || code, [url])}`, PASSING_FAULTS.includes(code));
+  }
 }
 
-/** Follows redirects to a response with a body, 200 or 206, and says where that was. */
-export async function fetchBody(first: URL, options: RequestOptions): Promise<{ url: URL; response: IncomingMessage }> {
-  let url = first;
-  for (let redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
+function retryAfterOf(response: HttpResponse): number | undefined {
+  const value = response.header('retry-after') ?? '';
+  const waitMs = /^\d+$/.test(value) ? Number(value) * 1000 : Date.parse(value) - Date.now();
+  return Number.isNaN(waitMs) ? undefined : Math.max(0, waitMs);
+}
+
+/** The words of an error page, such as a storage bucket's reason for refusing. */
+async function reasonIn(response: HttpResponse, visited: readonly URL[]): Promise<string> {
+  let page = Buffer.alloc(0);
+  const deadline = Date.now() + REASON.waitMs;
+  try {
+    for await (const chunk of response.chunks(REASON.waitMs)) {
+      page = Buffer.concat([page, chunk]);
+      if (page.length >= REASON.bytes || Date.now() > deadline) break;
+    }
+  } catch {
+    // The status alone still tells the user something.
+  }
+  const text = page.toString('utf8', 0, REASON.bytes);
+  if (/[\0\ufffd]/.test(text.slice(0, REASON.characters))) return '';
+  const message =
+    /<Message>([^<]*)/.exec(text)?.[1] ?? /<title>([^<]*)/i.exec(text)?.[1] ?? text.replace(/<[^>]*>/g, ' ');
+  return scrub(message, visited).replace(/\s+/g, ' ').trim().slice(0, REASON.characters);
+}
+
+/** Follows redirects to a response with a status of 200 or 206. Any other status is thrown as an `HttpFailure`. */
+export async function request(first: URL, options: RequestOptions): Promise<HttpResponse> {
+  const visited = [first];
+  for (let url = first; visited.length <= MOST_REDIRECTS + 1; visited.push(url)) {
     const response = await send(url, options);
-    const { statusCode: status = 0, headers } = response;
-    if (status === 200 || (status === 206 && options.headers.range)) return { url, response };
-    response.destroy();
-    const answer = `the server answered with status ${status}`;
-    if (status === 408 || status === 429 || status >= 500)
-      throw new Setback(answer, retryAfterMs(headers['retry-after']));
-    if (!REDIRECTS.includes(status) || !headers.location) throw networkError(answer);
-    const next = httpUrl(headers.location, url);
+    const { status } = response;
+    if (status === 200 || status === 206) return response;
+    const location = REDIRECTS.includes(status) ? response.header('location') : undefined;
+    const reason = location ? '' : await reasonIn(response, visited);
+    response.close();
+    if (!location) {
+      const isPassing = status === 408 || status === 429 || status >= 500;
+      const answer = `the server answered with status ${status}${reason && `, "${reason}"`}`;
+      throw new HttpFailure(answer, isPassing, status, retryAfterOf(response));
+    }
+    const next = httpUrl(location, url);
     if (!next) throw networkError('the server redirected to something that is not an http(s) URL');
     url = next;
   }

@@ -7,7 +7,7 @@ export interface Header {
   name: string;
   /** The type flag. NUL, an old spelling of a file, reads as `0`. */
   flag: string;
-  /** Bytes that follow in the archive, without padding. */
+  /** The number of bytes that follow in the archive, without padding. */
   size: number;
 }
 
@@ -54,7 +54,7 @@ function checksumHolds(block: Uint8Array): boolean {
 
 const FIRST_NAMES = ['version\0', 'snapshots', 'accounts', './', 'PaxHeader', 'pax_global_header', 'genesis.bin'];
 
-/** Whether `head` opens a tar, be it damaged or cut short. */
+/** Whether `head` opens a tar, even one that is damaged or cut short. */
 export function looksLikeTar(head: Uint8Array): boolean {
   if (head.length >= BLOCK) return textAt(head, 257, 5) === 'ustar' || checksumHolds(head);
   const name = bufferOf(head).toString('latin1', 0, 100);

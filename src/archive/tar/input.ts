@@ -14,7 +14,7 @@ export class TarInput {
     this.#chunks = chunks;
   }
 
-  /** Between one and `most` bytes. */
+  /** Returns at least one byte and at most `most`. */
   async take(most: number): Promise<Uint8Array> {
     if (this.#at === this.#chunk.length && !(await this.#refill())) throw cutShort();
     return this.#advance(most);

@@ -20,7 +20,7 @@ import { checkSparseMap, readGnuSparseMap, readPaxSparseMap, type SparseMap } fr
 
 /** A long name or a PAX header is held in memory, so its size is bounded. */
 const LARGEST_EXTENSION = 2 ** 23;
-/** Long name, long link name, PAX header for the next entry, PAX header for all. */
+/** These flags mark a long name, a long link name, a PAX header for the next entry, and one for all entries. */
 const EXTENSION_FLAGS = 'LKxg';
 const FILE_FLAGS = '07S';
 /** A file with content explains this many header blocks, and one more for every 2 KiB, which covers its sparse map. */
@@ -48,7 +48,7 @@ interface Extensions {
 interface Body extends SparseMap {
   path: string;
   offset: number;
-  /** Index in `runs` of the run at or after `offset`. */
+  /** The index in `runs` of the run at or after `offset`. */
   run: number;
   /** Where the next header lies in the tar. */
   next: number;

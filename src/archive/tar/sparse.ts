@@ -5,11 +5,11 @@ import type { TarInput } from './input.js';
 export interface SparseMap {
   sparse: false | 'gnu' | 'pax';
   size: number;
-  /** Offset, length, offset, length and so on. What lies between them is zeros. */
+  /** The list holds an offset and a length for each run. The bytes between the runs are zeros. */
   runs: number[];
 }
 
-/** Enough for a storage of 16 GiB in which every other page is a hole. */
+/** This is enough for a storage of 16 GiB in which every other page is a hole. */
 const MOST_RUNS = 2 ** 21;
 
 function checkRunCount(count: number): void {
@@ -43,7 +43,7 @@ export async function readPaxSparseMap(records: [string, string][], input: TarIn
   return { sparse: 'pax', size, runs: numbers.map(decimal) };
 }
 
-/** Form 1.0: the count of runs and then the runs, a number to a line, padded to a whole block. */
+/** Reads form 1.0, which has the count of runs and then the runs, one number to a line, padded to a whole block. */
 async function readMapInBody(input: TarInput): Promise<number[]> {
   const numbers: number[] = [];
   let line = '';

@@ -4,7 +4,7 @@ export interface OutputEntry {
   path: string;
   type: 'file' | 'directory';
   size: number;
-  /** Borrowed: each is used up before the next is pulled. Each costs some microseconds, so do not give one per record. */
+  /** The chunks are borrowed until the next is pulled. Each costs some microseconds, so do not give one per record. */
   chunks?: Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 }
 

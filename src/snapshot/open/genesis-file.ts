@@ -2,10 +2,10 @@ import { createHash } from 'node:crypto';
 import { existsSync, lstatSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import type { Archive } from '../../archive/archive.js';
-import { GENESIS_FILE, GENESIS_FILES } from '../../archive/ledger.js';
+import { GENESIS_FILE, GENESIS_FILES } from '../../archive/ledger/listing.js';
 import { labelOf, openSource } from '../../archive/open.js';
 import { type Origin, PackedArchive } from '../../archive/packed.js';
-import { compressionByMagic, describeContent } from '../../archive/sniff.js';
+import { compressionByMagic, describeContent, looksLikeGenesis } from '../../archive/sniff.js';
 import { SourceReader } from '../../archive/sources/source.js';
 import { isUrl } from '../../archive/sources/url.js';
 import { BLOCK, looksLikeTar } from '../../archive/tar/header.js';
@@ -62,14 +62,6 @@ async function readPlain(context: Context, { source }: Origin): Promise<Uint8Arr
     chunks.push(chunk.slice());
   }
   return Buffer.concat(chunks);
-}
-
-/**
- * A `genesis.bin` begins with its creation time as an i64, whose low bytes can spell any compression's magic. Its high
- * bytes are zero, and so are those of the count that follows. No compressed stream begins like that.
- */
-function looksLikeGenesis(head: Uint8Array): boolean {
-  return head.length >= 16 && [5, 6, 7, 12, 13, 14, 15].every((at) => head[at] === 0) && !looksLikeTar(head);
 }
 
 async function load(context: Context, path: string): Promise<GenesisFile> {

@@ -1,16 +1,21 @@
 import { EventEmitter } from 'node:events';
 import { existsSync, readdirSync, statSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { Readable } from 'node:stream';
 import type { Archive, ArchiveInput } from '../../archive/archive.js';
-import { archivesOfLedger, GENESIS_FILES, isUnpackedArchive, resolveDirectory } from '../../archive/ledger.js';
-import { openArchive } from '../../archive/open.js';
+import { type Choice, chooseBeside, chooseInLedger, chooseInTwo } from '../../archive/ledger/choose.js';
+import { GENESIS_FILES, isUnpackedArchive, listLedger, pathsIn } from '../../archive/ledger/listing.js';
+import { parseArchiveName } from '../../archive/names.js';
+import { labelOf, openArchive } from '../../archive/open.js';
 import { SnapcodecError } from '../../errors.js';
 import type { Context } from '../../runtime/context.js';
 import type { InputGuard } from '../../runtime/output.js';
 import { BASE_LAYER, isStore, MARKER_FILE, slotOfLayer } from '../../store/names.js';
 
-/** One archive or directory, or a full archive and its incremental in either order. */
+/**
+ * What an operation reads: an archive, a ledger directory, an unpacked archive, a store, a URL or a stream. A list of
+ * two gives a full snapshot and an incremental on it, in either order. Each may be the directory that holds it.
+ */
 export type SnapshotInput = ArchiveInput | readonly ArchiveInput[];
 
 function isArchiveInput(input: unknown): input is ArchiveInput {
@@ -45,26 +50,40 @@ export function isDirectory(input: ArchiveInput): input is string {
   }
 }
 
+async function isLedger(input: ArchiveInput): Promise<boolean> {
+  return isDirectory(input) && !isStore(input) && !(await isUnpackedArchive(input));
+}
+
+/** Replaces each ledger directory with the archives that it stands for. */
+async function resolveLedgers(
+  context: Context,
+  inputs: ArchiveInput[],
+): Promise<{ path: ArchiveInput; ledger?: string }[]> {
+  const ledgers: string[] = [];
+  for (const input of inputs) if (await isLedger(input)) ledgers.push(input as string);
+  const named = inputs.filter((input) => !ledgers.includes(input as string)).map((path) => ({ path }));
+  if (ledgers.length === 0) return named;
+  const [first, second] = await Promise.all(ledgers.map(listLedger));
+  let choice: Choice;
+  if (second) choice = await chooseInTwo(first, second);
+  else if (named.length === 0) choice = await chooseInLedger(first);
+  else choice = await chooseBeside(first, parseArchiveName(basename(labelOf(named[0].path))));
+  for (const warning of choice.warnings) context.warn(warning);
+  return ledgers[0] === inputs[0] ? [...choice.archives, ...named] : [...named, ...choice.archives];
+}
+
 /** Opens what the input stands for: a ledger directory means its newest matching pair. `once` promises a single pass. */
 export async function openArchives(context: Context, input: SnapshotInput, once = false): Promise<Archive[]> {
   const inputs = inputsOf(input);
   // If the first input fails, the second is never read, and would stay open.
   for (const each of inputs) if (each instanceof Readable) context.defer(() => each.destroy());
-  // Beside an incremental that is named outright, a ledger directory or a store supplies only the full archive.
-  const most = inputs.length === 1 ? 2 : 1;
   const archives: Archive[] = [];
-  for (const each of inputs) {
-    if (isStore(each)) {
+  for (const { path, ledger } of await resolveLedgers(context, inputs)) {
+    if (isStore(path)) {
       const { openStoreArchives } = await import('../../store/layer-archive.js');
-      archives.push(...openStoreArchives(context, each).slice(0, most));
-      continue;
-    }
-    const found = isDirectory(each) ? await resolveDirectory(each) : undefined;
-    for (const source of found?.slice(0, most) ?? [each]) {
-      const archive = await openArchive(context, source, { once });
-      if (found) archive.ledger = each as string;
-      archives.push(archive);
-    }
+      // Beside an incremental that is named outright, a store supplies only the full archive.
+      archives.push(...openStoreArchives(context, path).slice(0, inputs.length === 1 ? 2 : 1));
+    } else archives.push(Object.assign(await openArchive(context, path, { once }), ledger !== undefined && { ledger }));
   }
   return archives;
 }
@@ -76,7 +95,7 @@ export async function openArchives(context: Context, input: SnapshotInput, once 
 export async function genesisOnlyLedger(input: SnapshotInput): Promise<string | undefined> {
   const [path, second] = inputsOf(input);
   if (second !== undefined || !isDirectory(path) || isStore(path) || (await isUnpackedArchive(path))) return undefined;
-  if ((await archivesOfLedger(path)).length > 0) return undefined;
+  if (pathsIn(await listLedger(path)).length > 0) return undefined;
   return GENESIS_FILES.map((name) => join(path, name)).find((file) => existsSync(file));
 }
 
@@ -102,8 +121,7 @@ export async function guardInputs(
     } else if (await isUnpackedArchive(path)) {
       inputs.push(...within(path, ['version', ...GENESIS_FILES]));
       inputFolders.push(...within(path, ['snapshots', 'accounts']));
-    } else
-      inputs.push(...(await archivesOfLedger(path)).map((archive) => archive.path), ...within(path, GENESIS_FILES));
+    } else inputs.push(...pathsIn(await listLedger(path)), ...within(path, GENESIS_FILES));
   }
   return { inputs, inputFolders };
 }

@@ -15,7 +15,7 @@ export interface Bits {
   end: number;
 }
 
-/** Up to 53 bits as a number. */
+/** Reads up to 53 bits as a number. */
 export function readBits(bytes: Uint8Array, start: number, count: number): number {
   let value = 0;
   for (let at = start; at < start + count; at++) value = value * 2 + ((bytes[at >> 3] >> (7 - (at & 7))) & 1);

@@ -12,7 +12,7 @@ import { bytesAfterEnd, LARGEST_PACKED_BLOCK, levelOf, type Piece, splitAtMagics
 
 /** By chance, a block holds a false magic once in some 50 million. Each costs another try, so they are bounded. */
 const MOST_FALSE_MAGICS = 16;
-/** Before each lz4 block in the spool: its size as a u32, and the position in the input as an f64. */
+/** Each lz4 block in the spool is preceded by its size as a u32, and the position in the input as an f64. */
 const RECORD_HEADER = 12;
 
 interface Attempt {

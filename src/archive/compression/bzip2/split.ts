@@ -3,21 +3,21 @@ import type { SourceReader } from '../../sources/source.js';
 import { damaged, need } from '../unpacking.js';
 import { type Bits, BLOCK_MAGIC, END_MAGIC, HEADER_SIZE, MAGIC_BITS, MARK_BITS, readBits } from './bits.js';
 
-/** More than 900,000 symbols of 20 bits each, and their tables. */
+/** A block holds at most 900,000 symbols of 20 bits each and their tables, which is less than this. */
 export const LARGEST_PACKED_BLOCK = 3 * 2 ** 20;
 
-/** From one magic to the next. Any 48 bits inside a block may spell a magic too: only decoding tells. */
+/** The bits from one magic to the next. Any 48 bits inside a block may spell a magic too, which only decoding reveals. */
 export interface Piece extends Bits {
   kind: 'block' | 'end';
-  /** Of `bytes`, in the input. */
+  /** The offset of `bytes` in the input. */
   offset: number;
-  /** Of the stream that the piece seems to be in. */
+  /** The level of the stream that the piece seems to be in. */
   level: number;
-  /** What it stops at: a magic, the end of the input, or a length that no block has. */
+  /** What the piece stops at: a magic, the end of the input, or a length that no block has. */
   stop: 'magic' | 'input' | 'length';
 }
 
-/** For two bytes, the shifts at which they are the second and third that a magic touches, as a mask. */
+/** A magic can start at any bit. This table maps two bytes to a mask of the shifts at which they are its second and third. */
 const SHIFTS = new Uint8Array(65536);
 for (const magic of [BLOCK_MAGIC, END_MAGIC]) {
   for (let shift = 0; shift < 8; shift++) SHIFTS[Math.floor(magic / 2 ** (24 + shift)) % 65536] |= 1 << shift;

@@ -64,7 +64,7 @@ function onlyBlock(bytes: Uint8Array): Bits {
   throw new SnapcodecError('INTERNAL', 'libbz2 did not return a stream of one block');
 }
 
-/** One stream, since old validators read only the first. Its blocks are compressed apart and spliced. */
+/** Writes one stream, since old validators read only the first. Its blocks are compressed apart and spliced. */
 export function createPacker(level: number): Packer {
   // A block holds a little under 100,000 bytes a level, after a run-length stage that can turn four bytes into five.
   const blockSize = level * 80_000 - 100;

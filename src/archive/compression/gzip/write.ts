@@ -4,7 +4,7 @@ import { copyInto } from '../../../binary/copy.js';
 import type { Task } from '../../../runtime/task.js';
 import type { BlockJob, Packer } from '../packing.js';
 
-/** Deflate, with no name, no time and no system named. */
+/** The header names deflate, and no file, time or system, so that the output is reproducible. */
 const HEADER = Uint8Array.of(0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff);
 const EMPTY_LAST_BLOCK = [0x03, 0x00];
 
@@ -19,7 +19,7 @@ export const deflateBlock: Task<BlockJob, number> = {
   },
 };
 
-/** One member, since validators read only the first. */
+/** Writes one member, since validators read only the first. */
 export function createPacker(level: number): Packer {
   let checksum = 0;
   let size = 0;

@@ -7,7 +7,7 @@ const SHORT_COPY = 64;
 
 let library: typeof import('lz4-wasm-nodejs') | undefined;
 
-/** One block that depends on no other. */
+/** Encodes one block that depends on no other. */
 export function encodeBlock(bytes: Uint8Array): Uint8Array {
   library ??= createRequire(import.meta.url)('lz4-wasm-nodejs') as NonNullable<typeof library>;
   // The library puts the size in front.

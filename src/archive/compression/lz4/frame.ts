@@ -10,10 +10,10 @@ export const FLAGS = {
   dictionary: 0x01,
 };
 
-/** Added to the size of a block that is not compressed. */
+/** This is added to the size of a block that is not compressed. */
 export const STORED_BLOCK = 2 ** 31;
 
-/** Of the header's bytes between the magic and the checksum. */
+/** The checksum covers the header's bytes that follow the magic. */
 export function headerChecksum(hasher: XXHashAPI, descriptor: Uint8Array): number {
   return (hasher.h32Raw(descriptor) >>> 8) & 0xff;
 }

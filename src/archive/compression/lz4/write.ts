@@ -24,7 +24,7 @@ export const encodeLz4Block: Task<BlockJob, number> = {
   },
 };
 
-/** One frame, since validators read only the first. */
+/** Writes one frame, since validators read only the first. */
 export async function createPacker(level: number): Promise<Packer> {
   const hasher = await xxhash();
   const checksum = hasher.create32();
