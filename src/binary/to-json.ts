@@ -1,11 +1,11 @@
-// Decoded wire values as people and other programs read them.
+// Turns decoded wire values into JSON.
 import { toBase58 } from './base58.js';
 import { bufferOf } from './bytes.js';
 import { Float64 } from './scalars.js';
 
 export type Leaf = string | number | boolean | null;
 
-/** 64-bit integers become decimal strings, keys and hashes base58, other bytes base64. Undefined for a list or a struct. */
+/** 64-bit integers become decimal strings, keys and hashes base58, other bytes base64. A list or a struct is no leaf. */
 export function leafOf(value: unknown, name: string): Leaf | undefined {
   if (typeof value === 'bigint') return `${value}`;
   if (value instanceof Float64) return Number.isFinite(value.value) ? value.value : `${value.value}`;
@@ -25,7 +25,7 @@ export function fieldsOf(value: object): [string, unknown][] {
   return Object.entries(value).filter(([, field]) => field !== undefined);
 }
 
-/** JSON in small pieces: the text for a mainnet manifest is longer than a string can be. */
+/** Yields JSON in small pieces, because the text for a mainnet manifest is longer than a string can be. */
 export function* jsonPieces(value: unknown, name = '', indent = '\n'): Generator<string> {
   const leaf = leafOf(value, name);
   if (leaf !== undefined) {

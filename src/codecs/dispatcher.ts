@@ -3,6 +3,7 @@ import { Registry } from '../registry.js';
 import type { SnapshotCodec } from './codec.js';
 import { hotV1 } from './hot-v1/index.js';
 import type { BasicAccountFile } from './storage/format.js';
+import { v1_0_0 } from './v1_0_0/index.js';
 import { v1_1_0 } from './v1_1_0/index.js';
 import { v1_2_0 } from './v1_2_0/index.js';
 
@@ -22,6 +23,7 @@ export function registerCodec(codec: SnapshotCodec<BasicAccountFile>): () => voi
   return registry.register(codec as SnapshotCodec);
 }
 
+registerCodec(v1_0_0);
 registerCodec(v1_1_0);
 registerCodec(v1_2_0);
 registerCodec(hotV1);

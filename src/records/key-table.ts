@@ -11,19 +11,19 @@ export interface SharedKeys {
   sieve: Uint8Array;
 }
 
-/** Bytes of sieve for each place. */
+/** The sieve has this many bytes for each place in the table. */
 const SIEVE_SCALE = 8;
 
 /** Numbers 32-byte keys in order of first use, and finds them where they lie, with no string or view for each. */
 export class KeyTable {
   size: number;
-  /** Random, so that no input can be made to collide. It has no effect on any result. */
+  /** The seed is random, so that no input can be made to collide. It has no effect on any result. */
   readonly #seed: number;
   #keys: Uint8Array;
   #view: DataView;
-  /** Open addressing: a key's number plus one, or zero. */
+  /** The table uses open addressing. Each place holds a key's number plus one, or zero. */
   #places: Int32Array;
-  /** RecordTags a hash of two words of each key. Most searches are for keys that are absent, and end here. */
+  /** The sieve marks a hash of two words of each key. Most searches are for keys that are absent, and end here. */
   #sieve: Uint8Array;
 
   constructor(shared?: SharedKeys) {
@@ -41,7 +41,7 @@ export class KeyTable {
     return table;
   }
 
-  /** The number of the key at `at`, or -1. */
+  /** Returns the number of the key at `at`, or -1. */
   find(view: DataView, at: number): number {
     return this.#sieve[this.#mesh(view, at)] ? this.#places[this.#place(view, at)] - 1 : -1;
   }
@@ -50,7 +50,7 @@ export class KeyTable {
     return this.find(viewOf(key), 0) >= 0;
   }
 
-  /** The number of the key at `at`, which is new if need be. */
+  /** Returns the number of the key at `at`, and adds the key if it is new. */
   add(view: DataView, at: number): number {
     const known = this.find(view, at);
     if (known >= 0) return known;
@@ -90,7 +90,7 @@ export class KeyTable {
     this.#sieve[this.#mesh(this.#view, index * KEY_SIZE)] = 1;
   }
 
-  /** Where the key is, or would go. Every word counts: vanity keys share long prefixes. */
+  /** Returns where the key is, or would go. Every word is hashed, because vanity keys share long prefixes. */
   #place(view: DataView, at: number): number {
     let mixed = this.#seed;
     for (let word = 0; word < KEY_SIZE; word += 4) {

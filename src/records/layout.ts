@@ -5,6 +5,7 @@ import { within } from '../errors.js';
 /**
  * A record is one stored version of an account, laid out as in an AppendVec. It is the form in which accounts move
  * through every layer, whatever file they came from: in runs of bytes, each record at a multiple of 8.
+ * `StoredMeta` and `AccountMeta`: https://docs.rs/crate/solana-accounts-db/1.18.26/source/src/account_storage/meta.rs
  */
 export const WRITE_VERSION = 0;
 export const DATA_LENGTH = 8;
@@ -12,7 +13,7 @@ export const PUBKEY = 16;
 export const LAMPORTS = 48;
 export const RENT_EPOCH = 56;
 export const OWNER = 64;
-/** One byte. The seven after it are leftover memory. */
+/** The flag is one byte. Validators leave old memory in the seven after it. */
 export const EXECUTABLE = 96;
 export const STORED_HASH = 104;
 /** The data starts here. */

@@ -153,6 +153,7 @@ export const targets = [
   compressionTarget('gzip', '1.2-compressions', '.gz'),
   compressionTarget('zstd', '1.2-compressions', '.zst'),
   compressionTarget('lz4', '1.18-formats', '.lz4'),
+  manifestTarget('1.0.0', ['1.0-plain']),
   manifestTarget('1.1.0', ['1.1-plain', '1.1-storage-program']),
   manifestTarget('1.2.0', ['1.9-pair', '1.18-hard-fork', '1.18-rewards-partitioned', '4.4-slot-zero']),
   {

@@ -4,7 +4,7 @@ import { v1_2_0 } from '../v1_2_0/index.js';
 import { HotFile } from './reader.js';
 import { HotWriter } from './writer.js';
 
-/** The hot tier of Agave's TieredStorage. Reads revisions A and B; writes B, or A to keep stored hashes. */
+/** The hot tier of Agave's TieredStorage. It reads revisions A and B, and writes A only to keep stored hashes. */
 export const hot: AccountFileFormat = {
   name: 'hot',
   keepsWriteVersions: false,
@@ -13,5 +13,5 @@ export const hot: AccountFileFormat = {
   createWriter: (sink, options) => new HotWriter(sink, options),
 };
 
-/** Our own version: no validator loads hot files, and under this name each refuses them cleanly. */
+/** This version is snapcodec's own. No validator loads hot files, and the unknown name makes each refuse them cleanly. */
 export const hotV1: SnapshotCodec = { ...v1_2_0, version: 'hot-v1', accountFile: hot };

@@ -1,4 +1,6 @@
-// A hot file is: account entries, the index (pubkeys, then offsets), the distinct owners, the footer.
+// A hot file holds the account entries, an index of pubkeys and then offsets, the distinct owners, and the footer.
+// https://docs.rs/crate/solana-accounts-db/2.2.20/source/src/tiered_storage/hot.rs
+// https://docs.rs/crate/solana-accounts-db/2.2.20/source/src/tiered_storage/footer.rs
 import { struct } from '../../binary/combinators.js';
 import { fixedBytes, u16, u32, u64 } from '../../binary/scalars.js';
 import type { ValueOf } from '../../binary/wire.js';
@@ -12,14 +14,14 @@ export const HAS_RENT_EPOCH = 1;
 /** The revisions share a format version, and differ in their magic number and flags. */
 export interface Revision {
   magic: bigint;
-  /** Zero where entries cannot hold an account hash. */
+  /** This is zero where entries cannot hold an account hash. */
   hasHashFlag: number;
   executableFlag: number;
 }
 
-/** Solana 1.18. */
+/** Solana 1.18 writes this one: https://docs.rs/crate/solana-accounts-db/1.18.26/source/src/tiered_storage/hot.rs */
 export const REVISION_A: Revision = { magic: 0x502a2ab5n, hasHashFlag: 2, executableFlag: 4 };
-/** Agave 2.0 to 3.1. The magic number spells "AnzaTech". */
+/** Agave 2.0 to 3.1 write this one. The magic number spells "AnzaTech". */
 export const REVISION_B: Revision = { magic: 0x68636554617a6e41n, hasHashFlag: 0, executableFlag: 2 };
 
 export const footer = struct({
@@ -54,7 +56,7 @@ export const FOOTER_CONSTANTS = {
   footerSize: BigInt(footer.minSize),
 };
 
-/** The checksum and the three constants after it. */
+/** The checksum covers neither itself nor the three constants after it. */
 export const UNCHECKED_SIZE = 56;
 
 /** Offsets are padded to a multiple of 8 bytes. */

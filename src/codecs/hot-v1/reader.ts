@@ -23,7 +23,7 @@ import {
 } from './layout.js';
 
 const STEP = 1 << 20;
-/** Far above any account, and low enough to allocate. */
+/** No account comes near this size, and it is still low enough to allocate. */
 const LONGEST_DATA = 2 ** 31;
 
 function readFooter(source: ByteSource): { fields: Footer; revision: Revision } {
@@ -60,7 +60,7 @@ export class HotFile implements AccountFile {
   readonly #pubkeys: Window;
   readonly #offsets: Window;
   readonly #owners: Window;
-  /** Reads no byte more than it is asked for, so that data stays untouched. */
+  /** This window does not read ahead, so that a scan without data touches none. */
   readonly #entries: Window;
 
   constructor(source: ByteSource) {
@@ -142,7 +142,7 @@ export class HotFile implements AccountFile {
     });
   }
 
-  /** Where an entry starts. The one after the last starts where the index does. */
+  /** Returns where an entry starts. The one after the last starts where the index does. */
   #start(index: number): number {
     if (index === this.#count) return this.#indexStart;
     const at = this.#offsets.seek(this.#indexStart + KEY_SIZE * this.#count + 4 * index, 4);

@@ -1,3 +1,5 @@
+// `AccountsDBSerialize` and `AccountStorageEntry`:
+// https://docs.rs/crate/solana-runtime/1.1.13/source/src/accounts_db.rs
 import { struct, transform, variants } from '../../binary/combinators.js';
 import { u64, unit } from '../../binary/scalars.js';
 import { map, sequence } from '../../binary/sequence.js';
@@ -8,13 +10,13 @@ const entry = struct({
   id: u64,
   sizeOfLength: u64,
   length: u64,
-  /** Records that the writer's index still pointed to. No loader uses it, or the status. */
+  /** The number of records that the writer's index still pointed to. No loader uses it, or the status. */
   count: u64,
   status: variants({ Available: unit, Full: unit, Candidate: unit }),
 });
 
-/** What Solana 1.2 writes for the fields that 1.2.0 lacks. */
-const DEFAULTS = { sizeOfLength: 8n, count: 0n, status: { type: 'Available', value: null } } as const;
+/** Solana 1.2 writes these for the fields that 1.2.0 lacks. */
+const DEFAULTS = { count: 0n, status: { type: 'Available', value: null } } as const;
 
 const storage = transform<ValueOf<typeof entry>, ListedStorage>(
   entry,
@@ -23,12 +25,12 @@ const storage = transform<ValueOf<typeof entry>, ListedStorage>(
     const place = { offset: cursor.offset - entry.minSize + 8, expected: '8', found: `${value.sizeOfLength}` };
     throw cursor.error("invalid size of a storage's length", place);
   },
-  (value) => ({ ...DEFAULTS, ...value }),
+  (value) => ({ ...DEFAULTS, ...value, sizeOfLength: 8n }),
 );
 
 const body = struct({ storages: map(u64, sequence(storage)), ...accountsDbTotals });
 
-/** Two numbers in front of the body. They look like the lengths of nested byte arrays, but only from 1.1 are they true. */
+/** Two numbers come before the body. Solana 1.0 and 1.1 write the lengths of what follows, and 1.2 writes placeholders. */
 const lengths = struct({ outer: u64, inner: u64 });
 const PLACEHOLDERS = { outer: 2n ** 35n, inner: 2n ** 35n };
 

@@ -1,10 +1,14 @@
+// Version 1.2.0, which every release from Solana 1.2 on writes:
+//   snapshots/SLOT/SLOT      manifest.ts, which ends in tail.ts
+//   snapshots/status_cache   status-cache.ts
+//   accounts/SLOT.ID         ../storage/append-vec.ts
+// The bank and the other types that older versions have too are in ../wire/.
 import { decode, encodeInChunks } from '../../binary/wire.js';
 import type { SnapshotCodec } from '../codec.js';
 import { appendVec } from '../storage/append-vec.js';
 import { manifest } from './manifest.js';
 import { decodeStatusCache, encodeStatusCache } from './status-cache.js';
 
-/** The version of every release from Solana 1.2 on. The releases differ in where the manifest's tail ends. */
 export const v1_2_0: SnapshotCodec = {
   version: '1.2.0',
   accountFile: appendVec,

@@ -4,14 +4,17 @@ import { map, sequence } from '../../binary/sequence.js';
 import type { ValueOf } from '../../binary/wire.js';
 import { account, epochSchedule, feeRateGovernor, inflation, pubkey, rent } from './common.js';
 
-/** `genesis.bin`, which has had these bytes since 1.1. */
+/**
+ * `genesis.bin`, which has had this layout since Solana 1.0.3.
+ * https://docs.rs/crate/solana-sdk/1.18.26/source/src/genesis_config.rs
+ */
 export const genesis = struct({
   creationTime: i64,
   accounts: map(pubkey, account),
   nativeInstructionProcessors: sequence(struct({ name: string(), program: pubkey })),
   rewardsPools: map(pubkey, account),
   ticksPerSlot: u64,
-  /** Slots per storage segment up to 1.2. */
+  /** Up to Solana 1.2 this is the number of slots in a storage segment. */
   unused: u64,
   pohConfig: struct({
     targetTickDuration: struct({ seconds: u64, nanoseconds: u32 }),

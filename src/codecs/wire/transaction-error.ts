@@ -1,5 +1,6 @@
 // The errors in the order of their tags, from Solana 1.17 on. error-numbering.ts says where older releases differ.
 // Payloads differ in size, so nothing after an unknown tag can be read.
+// https://docs.rs/crate/solana-runtime/4.4.0/source/src/serde_snapshot/status_cache.rs
 import { string, struct, type VariantOf, variants } from '../../binary/combinators.js';
 import { u8, u32, unit } from '../../binary/scalars.js';
 import type { Wire } from '../../binary/wire.js';
@@ -124,6 +125,6 @@ export type TransactionError = VariantOf<
   tag?: number;
 };
 
-/** In the order of their tags. */
+/** The names, in the order of their tags. */
 export const TRANSACTION_ERRORS = Object.keys(transactionErrors);
 export const INSTRUCTION_ERRORS = Object.keys(instructionErrors);
