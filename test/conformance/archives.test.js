@@ -1,8 +1,9 @@
 import { copyFileSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { basename, dirname, join, relative } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect } from 'chai';
-import { conformance } from '../../dist/index.js';
+import { conformance, listCodecs, restore, runSuite } from '../../dist/index.js';
 import { conformanceReport } from '../../dist/operations/conformance/schema.js';
 import { tarOfFiles } from '../archive/support.js';
 import { CASES, fixture } from '../support/fixtures.js';
@@ -24,13 +25,15 @@ function folderWith(files) {
 }
 
 describe('conformance of archives', () => {
-  it('passes a pair whose manifest a migration would mend, and leaves no scratch file', async () => {
+  it('passes a pair whose manifest a migration would correct, and leaves no scratch file', async () => {
     const scratch = tempDir();
     const { paths } = CASES.find(({ folder, paths }) => folder === '1.18-eah-stop' && paths.length === 2);
     const report = await conformance(paths, { compressions: ['lz4'], threads: 1, scratch });
     expect(checksOf(report, 'fail')).to.deep.equal([]);
-    expect(checksOf(report, 'skipped').map(({ name }) => name)).to.deep.equal(['version:1.1.0', 'version:1.1.0']);
-    expect(report.counts).to.deep.equal({ passed: 14, failed: 0, skipped: 2 });
+    const tooOld = listCodecs().flatMap(({ version, cannotHold }) => (cannotHold ? `version:${version}` : []));
+    expect(checksOf(report, 'skipped').map(({ name }) => name)).to.deep.equal([...tooOld, ...tooOld]);
+    const passed = 2 * (5 + listCodecs().length - tooOld.length);
+    expect(report.counts).to.deep.equal({ passed, failed: 0, skipped: 2 * tooOld.length });
     expect(readdirSync(scratch)).to.deep.equal([]);
   });
 
@@ -79,6 +82,53 @@ describe('conformance of archives', () => {
     expect(report).to.deep.include({ ok: false, counts: { passed: 4, failed: 5, skipped: 15 } });
   });
 
+  it('takes a store, also inside a folder', async () => {
+    const folder = tempDir();
+    const out = join(folder, 'store');
+    await restore(fixture('1.18-duplicates', 1).paths, { out, threads: 1 });
+    const report = await conformance(folder, { ...QUICK, versions: ['hot-v1'] });
+    expect(checksOf(report, 'fail')).to.deep.equal([]);
+    expect(report.results.map(({ files }) => files)).to.deep.equal([[out]]);
+    expect(report.counts.passed).to.equal(5);
+  });
+
+  it('takes a pair of URLs, and never shows their password', async () => {
+    const { paths } = fixture('1.18-duplicates', 1);
+    const files = new Map(paths.map((path) => [`/${basename(path)}`, readFileSync(path)]));
+    files.set('/damaged.tar.zst', readFileSync(paths[0]).subarray(0, 500));
+    const server = createServer((request, response) => {
+      const bytes = files.get(request.url.split('?')[0]);
+      response.writeHead(bytes ? 200 : 404).end(bytes);
+    });
+    await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
+    const urlOf = (path) => `http://user:hunter2@127.0.0.1:${server.address().port}${path}?key=hunter2`;
+    try {
+      const junit = join(tempDir(), 'report.xml');
+      const report = await conformance([...files.keys()].map(urlOf), { ...QUICK, junit });
+      expect(report.results.map(({ files, checks }) => `${files.length} ${checks[0].status}`)).to.deep.equal([
+        '1 pass',
+        '2 pass',
+        '1 fail',
+      ]);
+      const errors = [
+        await failsWith('NETWORK', conformance(urlOf('/missing.tar.zst'), QUICK)),
+        await failsWith('USAGE', runSuite({ suite: urlOf('/suite'), reader: 'true {}' })),
+      ];
+      expect(JSON.stringify([report, errors]) + readFileSync(junit, 'utf8')).not.to.include('hunter2');
+    } finally {
+      server.close();
+    }
+  });
+
+  it("fails with the error of the caller's own callback", async () => {
+    const mine = new Error('mine');
+    const fail = () => {
+      throw mine;
+    };
+    for (const options of [{ onResult: fail }, { onProgress: fail }])
+      expect(await conformance(PLAIN, { ...QUICK, ...options }).catch((error) => error)).to.equal(mine);
+  });
+
   it('takes finding nothing for an error', async () => {
     await failsWith('USAGE', conformance(folderWith({ 'genesis.bin': fixture('1.1-plain').genesis })));
     await failsWith('IO', conformance(join(tempDir(), 'missing')));
@@ -105,14 +155,14 @@ describe('conformance of archives', () => {
 });
 
 describe('snapcodec conformance', () => {
-  it('prints every row as JSON', async () => {
-    const { code, json } = await cli(['conformance', PLAIN, '--json']);
+  it('reads standard input, and prints every row as JSON', async () => {
+    const { code, json } = await cli(['conformance', '-', '--json'], { input: readFileSync(PLAIN) });
     const { results } = conformanceReport.parse(json());
     expect(code).to.equal(0);
     expect(results[0].checks.map(({ name, status }) => `${status} ${name}`)).to.deep.equal(
       [
         ['verify', 'bytes:manifest', 'bytes:status-cache', 'bytes:account-files'],
-        ['1.1.0', '1.2.0', 'hot-v1'].map((version) => `version:${version}`),
+        listCodecs().map(({ version }) => `version:${version}`),
         ['zstd', 'bzip2', 'gzip', 'lz4', 'none'].map((compression) => `compression:${compression}`),
       ]
         .flat()
@@ -125,12 +175,15 @@ describe('snapcodec conformance', () => {
     const junit = join(tempDir(), 'report.xml');
     const { code, stdout } = await cli(['conformance', folder, '--junit', junit]);
     const report = readFileSync(junit, 'utf8');
+    const skipped = 8 + listCodecs().length;
     expect(code).to.equal(1);
     expect(stdout)
       .to.match(/^verify +manifest +status-cache.*\nFAIL +skip/m)
-      .and.match(/FAILED: 0 checks passed, 1 failed, 11 skipped/);
+      .and.include(`FAILED: 0 checks passed, 1 failed, ${skipped} skipped`);
     expect(stdout + report).not.to.match(/[^\P{Cc}\n]/u);
-    expect(report).to.include('tests="12" failures="1" errors="0" skipped="11"').and.include('&#60;/x&#62;');
+    expect(report)
+      .to.include(`tests="${skipped + 1}" failures="1" errors="0" skipped="${skipped}"`)
+      .and.include('&#60;/x&#62;');
     const outsideTags = report.replace(/<\/?(\?xml|testsuites?|testcase|failure|skipped)( \w+="[^"<>]*")*[/?]?>/g, '');
     expect(outsideTags).not.to.match(/[<>"]|&(?!#\d+;)/);
   });

@@ -152,6 +152,19 @@ describe('assertCodecConforms', () => {
 
   afterEach(() => expect(listCodecs().map(({ version }) => version)).not.to.include('ours'));
 
+  for (const codec of listCodecs()) {
+    it(`passes the built-in codec ${codec.version}`, async () => {
+      const { results } = await assertCodecConforms(codec, { threads: 1 });
+      const tried = results.filter(({ checks }) => checks.at(-1).status === 'pass');
+      expect(tried.length).to.be.at.least(codec.cannotHold ? 4 : results.length);
+    }).timeout(300_000);
+  }
+
+  it('does not pass a codec that skips everything', async () => {
+    const error = await failsWith('VERIFICATION_FAILED', assertWith({ cannotHold: () => ['bank'] }));
+    expect(error.message).to.match(/no snapshot could be tried/);
+  });
+
   it('needs no archives to find a codec that loses a field which is zero in most snapshots', async () => {
     const forgetful = writingManifest(({ bank }) => ({ bank: { ...bank, collectedRent: 0n } }));
     // Two samples, which keeps this quick. The second has nothing to lose, and passes.

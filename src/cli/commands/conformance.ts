@@ -1,6 +1,15 @@
 import type { Command } from 'commander';
 import type { ConformanceCheck, ConformanceReport, ConformanceResult } from '../../operations/conformance/schema.js';
-import { addCommonFlags, type CommonFlags, repeated, run, wholeNumber } from '../flags.js';
+import {
+  addCommonFlags,
+  type CommonFlags,
+  outputPath,
+  repeated,
+  run,
+  userPath,
+  userPaths,
+  wholeNumber,
+} from '../flags.js';
 import { examples, printLines, printResult, table } from '../output.js';
 
 interface Flags extends CommonFlags {
@@ -16,7 +25,7 @@ interface RunFlags extends Flags {
 }
 
 const LABELS = { pass: 'pass', fail: 'FAIL', skipped: 'skip' };
-const JUNIT = ['--junit <file>', 'also write the report as JUnit XML'] as const;
+const JUNIT = ['--junit <file>', 'also write the report to this file as JUnit XML', outputPath] as const;
 
 /** A check `bytes:manifest` is the column `manifest` of the group `bytes`. */
 function matrixOf({ results }: ConformanceReport): string[] {
@@ -46,9 +55,9 @@ function endOf(report: ConformanceReport): string[] {
 function addGenerate(parent: Command): void {
   const command = parent
     .command('generate')
-    .description('write a suite of small valid and invalid archives, each with its expected JSON')
-    .requiredOption('--out <dir>', 'a new or empty directory')
-    .option('--seed <text>', 'decides the accounts (default: 0)');
+    .description('write a suite of small valid and invalid archives for testing a snapshot reader')
+    .requiredOption('--out <dir>', 'a new or empty directory for the suite', outputPath)
+    .option('--seed <text>', 'another seed gives other accounts (default: 0)');
   addCommonFlags(command)
     .addHelpText('after', examples('snapcodec conformance generate --out suite/ --seed 7'))
     .action(async () => {
@@ -73,13 +82,16 @@ function printCase({ name, checks: [check] }: ConformanceResult): void {
 function addRun(parent: Command): void {
   const command = parent
     .command('run')
-    .description('hold another program against the suite')
-    .argument('[suite]', 'the directory of a suite (default: generate one)')
-    .requiredOption('--reader <command>', 'a shell command; {} stands for the archives, {genesis} for the genesis file')
-    .option('--seed <text>', 'for the suite that is generated (default: 0)')
-    .option('--for <release>', 'only the cases meant for this release (repeatable)', repeated)
-    .option('--skip <text>', 'leave out the cases whose names hold this (repeatable)', repeated)
-    .option('--timeout <seconds>', 'for each case (default: 60)', wholeNumber(1))
+    .description('test another snapshot reader on the suite')
+    .argument('[suite]', 'the directory of a suite (default: generate one)', userPath)
+    .requiredOption(
+      '--reader <command>',
+      'the shell command to test; {} stands for the archives, {genesis} for the genesis file',
+    )
+    .option('--seed <text>', 'the seed of the generated suite (default: 0)')
+    .option('--for <release>', 'run only the cases meant for this release (repeatable)', repeated)
+    .option('--skip <text>', 'leave out the cases whose names contain this text (repeatable)', repeated)
+    .option('--timeout <seconds>', 'how long the reader may take for one case (default: 60)', wholeNumber(1))
     .option(...JUNIT);
   addCommonFlags(command)
     .addHelpText(
@@ -113,8 +125,8 @@ function addRun(parent: Command): void {
 export function addConformanceCommand(program: Command): void {
   const command = program
     .command('conformance')
-    .description('verify archives, and take them through every version and compression')
-    .argument('<path...>', 'archives, or folders that are searched for them')
+    .description('check that snapshots verify and convert to every version and compression without loss')
+    .argument('<path...>', 'archives, stores, folders to search for them, URLs, or - for standard input', userPaths)
     .option(...JUNIT);
   addCommonFlags(command)
     .addHelpText('after', examples('snapcodec conformance fixtures/ --junit report.xml'))

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import type { SnapshotCodec } from '../../codecs/codec.js';
 import { listCodecs, registerCodec } from '../../codecs/dispatcher.js';
+import type { BasicAccountFile } from '../../codecs/storage/format.js';
 import { SnapcodecError } from '../../errors.js';
 import { withContext } from '../../runtime/context.js';
 import { parseOptions } from '../../schema/options.js';
@@ -22,16 +23,19 @@ function errorIn({ results }: ConformanceReport, version: string): SnapcodecErro
 }
 
 /**
- * Takes built snapshots of every dialect through a codec, which is registered for that time if it is not yet. Throws at
- * a failure, and if the codec can hold none of them.
+ * Writes generated snapshots of every dialect with a codec, reads them back and compares them. A codec that is not
+ * registered yet is registered for the duration of the call.
+ * @throws SnapcodecError with the code VERIFICATION_FAILED if anything differs, or if the codec can hold none of them.
+ * @example
+ * it('conforms', () => assertCodecConforms(myCodec, { paths: ['fixtures/'] })).timeout(60_000);
  */
 export async function assertCodecConforms(
-  codec: SnapshotCodec,
+  codec: SnapshotCodec<BasicAccountFile>,
   options: AssertCodecOptions = {},
 ): Promise<ConformanceReport> {
   const { paths = [], ...run } = parseOptions(assertCodecOptions, options);
   return withContext(run, async (context) => {
-    const unregister = listCodecs().includes(codec) ? undefined : registerCodec(codec);
+    const unregister = listCodecs().some((known) => known === codec) ? undefined : registerCodec(codec);
     context.defer(() => unregister?.());
     const samples = join(context.scratch.directory, 'samples');
     await writeCases(context, samples, CODEC_SAMPLES, DEFAULT_SEED);

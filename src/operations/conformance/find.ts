@@ -5,19 +5,21 @@ import { basename, dirname, join, relative, sep } from 'node:path';
 import type { ArchiveEntry } from '../../archive/archive.js';
 import { roleOf } from '../../archive/entry-roles.js';
 import { type ArchiveName, parseArchiveName } from '../../archive/names.js';
-import { openArchive } from '../../archive/open.js';
-import { SnapcodecError } from '../../errors.js';
+import { labelOf, openArchive } from '../../archive/open.js';
+import { hasScheme } from '../../archive/sources/url.js';
+import { ERROR_CODES, SnapcodecError } from '../../errors.js';
 import { type Context, type RunOptions, withContext } from '../../runtime/context.js';
 import { readMetadata } from '../../snapshot/open/metadata.js';
+import { isStore } from '../../store/names.js';
 
-/** Without `slot`, too damaged to tell. */
+/** `slot` is missing if the archive is too damaged to tell, or cannot be read twice. */
 type Found = Partial<ArchiveName> & { path: string };
 
 const TAR_NAME = /\.(tar(\.(zst|bz2|gz|lz4))?|tgz|tbz2?|tzst)$/i;
 const ENTRIES_TO_TELL = 16;
 const EXTRACTED = ['version', 'snapshots', 'accounts'];
 
-/** Files and extracted snapshots, each once however many links lead to it. */
+/** Yields files, stores and unpacked archives, each once however many links lead to it. */
 async function* walk(path: string, seen: Set<string>): AsyncGenerator<string> {
   const real = await realpath(path);
   if (seen.has(real)) return;
@@ -25,11 +27,12 @@ async function* walk(path: string, seen: Set<string>): AsyncGenerator<string> {
   const stats = await stat(path);
   if (stats.isFile()) yield path;
   if (!stats.isDirectory()) return;
+  if (isStore(path)) return yield path;
   const names = (await readdir(path)).sort();
   if (EXTRACTED.every((name) => names.includes(name)) && (await stat(join(path, 'version'))).isFile())
     return yield path;
   for (const name of names) {
-    // A link that leads nowhere is no matter, unless it was to be an archive.
+    // A dangling link is ignored, unless it is named like an archive.
     if (existsSync(join(path, name)) || TAR_NAME.test(name)) yield* walk(join(path, name), seen);
   }
 }
@@ -58,21 +61,41 @@ async function looksLikeSnapshot(context: Context, path: string): Promise<boolea
   }
 }
 
-/** Undefined for what is no snapshot. */
+/** A renamed archive is known by its manifest. If that is damaged, verifying the archive will say what is wrong. */
+async function identifyByContent(context: Context, path: string): Promise<Found> {
+  try {
+    const archive = await openArchive(context, path, { once: true });
+    if (archive.name) return { ...archive.name, path };
+    const { bank, tail } = (await readMetadata(context, archive)).manifest;
+    return { path, slot: bank.slot, baseSlot: tail.incrementalPersistence?.fullSlot };
+  } catch (thrown) {
+    // A URL that cannot be fetched is a mistake of the caller, like a path that does not exist.
+    if (hasScheme(path) && ERROR_CODES[context.explain(thrown).code] === 2) throw thrown;
+    return { path };
+  }
+}
+
+/** Returns undefined for a file that is no snapshot. */
 async function identify(options: RunOptions, path: string): Promise<Found | undefined> {
+  if (isStore(path)) return { path };
   const name = parseArchiveName(basename(path));
   if (name) return { ...name, path };
   return withContext(options, async (context) => {
     const isMeant = (TAR_NAME.test(path) && basename(path).includes('snapshot')) || (await stat(path)).isDirectory();
-    if (!isMeant && !(await looksLikeSnapshot(context, path))) return undefined;
-    try {
-      const { bank, tail } = (await readMetadata(context, await openArchive(context, path, { once: true }))).manifest;
-      return { path, slot: bank.slot, baseSlot: tail.incrementalPersistence?.fullSlot };
-    } catch {
-      // Verifying it will say what is wrong.
-      return { path };
-    }
+    return isMeant || (await looksLikeSnapshot(context, path)) ? identifyByContent(context, path) : undefined;
   });
+}
+
+async function isPipe(path: string): Promise<boolean> {
+  if (path === '-' || path === '/dev/stdin') return true;
+  const stats = await stat(path);
+  return !stats.isFile() && !stats.isDirectory();
+}
+
+async function* foundIn(root: string, seen: Set<string>, options: RunOptions): AsyncGenerator<Found | undefined> {
+  if (hasScheme(root)) yield withContext(options, (context) => identifyByContent(context, root));
+  else if (await isPipe(root)) yield { path: root };
+  else for await (const path of walk(root, seen)) yield identify(options, path);
 }
 
 /** Ledgers share slot numbers, so the nearest full archive is taken, and of several that in the same compression. */
@@ -85,17 +108,13 @@ function baseOf(incremental: Found, all: Found[]): Found | undefined {
     .sort((a, b) => distance(a) - distance(b))[0];
 }
 
-/** Each archive once as the newest of a snapshot: alone, or behind its base. An orphan stays alone, and so fails. */
+/** Lists each archive once, alone or after its base. An incremental without a base stays alone, and so fails. */
 export async function findSnapshots(paths: readonly string[], options: RunOptions): Promise<string[][]> {
   const all: Found[] = [];
   const seen = new Set<string>();
-  for (const root of paths) {
-    for await (const path of walk(root, seen)) {
-      const found = await identify(options, path);
-      if (found) all.push(found);
-    }
-  }
-  if (all.length === 0) throw new SnapcodecError('USAGE', `found no snapshot archive in ${paths.join(', ')}`);
+  for (const root of new Set(paths)) for await (const found of foundIn(root, seen, options)) if (found) all.push(found);
+  if (all.length === 0)
+    throw new SnapcodecError('USAGE', `found no snapshot archive in ${paths.map(labelOf).join(', ')}`);
   return all.map((found) => {
     const base = found.baseSlot === undefined ? undefined : baseOf(found, all);
     return base ? [base.path, found.path] : [found.path];

@@ -1,4 +1,5 @@
 import { COMPRESSIONS, type Compression } from '../../archive/names.js';
+import { labelOf } from '../../archive/open.js';
 import { pass, skip } from '../../checks/check.js';
 import { requireIntact } from '../../checks/run-checks.js';
 import type { SnapshotCodec } from '../../codecs/codec.js';
@@ -24,7 +25,7 @@ type Checks = Record<string, (original: Original) => Outcome | Promise<Outcome>>
 
 function checksFor(codecs: SnapshotCodec[], compressions: readonly Compression[], options: RunOptions): Checks {
   const snapshotOf = (original: Original) => original[original.length - 1].snapshot;
-  // A base has had its own turn, so the bytes are those of the newest archive.
+  // The full archive of a pair is checked on its own too, so only the newest archive's bytes are compared here.
   const checks: Checks = {
     'bytes:manifest': (original) => sameManifest(snapshotOf(original).newest),
     'bytes:status-cache': (original) => sameStatusCache(snapshotOf(original).newest),
@@ -62,13 +63,17 @@ async function checkSnapshot(context: Context, files: string[], checks: Checks):
 async function* resultsFor(paths: string[], checks: Checks, options: RunOptions): AsyncGenerator<ConformanceResult> {
   for (const files of await findSnapshots(paths, options)) {
     const results = await withContext(options, (context) => checkSnapshot(context, files, checks));
-    yield { name: files[files.length - 1], files, checks: results };
+    const labels = files.map(labelOf);
+    yield { name: labels[labels.length - 1], files: labels, checks: results };
   }
 }
 
 /**
  * Verifies every snapshot under `paths`, checks that decoding and encoding it gives the same bytes, and takes it through
  * every registered version and every compression. A failure makes `ok` false; it is not thrown.
+ * A path is an archive, a store, a folder that is searched for them, a URL, or `-` for standard input.
+ * @example
+ * const { ok, results } = await conformance('snapshots/', { compressions: ['zstd'], junit: 'report.xml' });
  */
 export async function conformance(
   paths: string | readonly string[],
@@ -79,5 +84,5 @@ export async function conformance(
   if (roots.length === 0 || roots.some((path) => typeof path !== 'string'))
     throw new SnapcodecError('USAGE', 'name the paths of archives, or of folders that hold some');
   const checks = checksFor(versions?.map(requestedCodec) ?? listCodecs(), compressions, run);
-  return withContext(run, () => reportOn(resultsFor(roots, checks, run), { junit, onResult }));
+  return withContext(run, (context) => reportOn(context, resultsFor(roots, checks, run), { junit, onResult }));
 }

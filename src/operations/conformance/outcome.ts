@@ -1,5 +1,5 @@
 import { SnapcodecError, toSnapcodecError } from '../../errors.js';
-import type { Context } from '../../runtime/context.js';
+import { type Context, isCallersError } from '../../runtime/context.js';
 import type { ConformanceCheck } from './schema.js';
 
 export type Outcome = Omit<ConformanceCheck, 'name'>;
@@ -16,7 +16,8 @@ export async function attempt(context: Context, check: () => Outcome | Promise<O
     return await check();
   } catch (error) {
     context.throwIfAborted();
-    if (error instanceof SnapcodecError && error.code === 'SCRATCH') throw error;
+    if (isCallersError(error)) throw error;
+    if (error instanceof SnapcodecError && (error.code === 'SCRATCH' || error.code === 'NETWORK')) throw error;
     return failureOf(error);
   }
 }

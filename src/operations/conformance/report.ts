@@ -1,6 +1,7 @@
 import { open, stat } from 'node:fs/promises';
 import { SnapcodecError } from '../../errors.js';
-import { publishFile } from '../../runtime/output.js';
+import type { Context } from '../../runtime/context.js';
+import { checkOutputFile, publishFile } from '../../runtime/output.js';
 import { inert } from '../../runtime/text.js';
 import type { ConformanceCheck, ConformanceReport, ConformanceResult, Reporting } from './schema.js';
 
@@ -40,7 +41,7 @@ function junitOf(results: ConformanceResult[]): string {
   ].join('\n');
 }
 
-/** An earlier report is replaced without asking. Nothing else is: `--junit ledger/*` must not cost an archive. */
+/** An earlier report is replaced without asking. No other file is, so that `--junit ledger/*` cannot destroy an archive. */
 async function checkReportPath(path: string): Promise<void> {
   const stats = await stat(path).catch(() => undefined);
   if (!stats) return;
@@ -56,14 +57,19 @@ async function checkReportPath(path: string): Promise<void> {
 
 /** Gathers the results, and writes the JUnit file once all are in. */
 export async function reportOn(
+  context: Context,
   results: AsyncIterable<ConformanceResult>,
   { junit, onResult }: Reporting,
 ): Promise<ConformanceReport> {
-  if (junit) await checkReportPath(junit);
+  if (junit) {
+    await checkReportPath(junit);
+    checkOutputFile(junit, { force: true });
+  }
+  const report = onResult && context.callback(onResult);
   const all: ConformanceResult[] = [];
   for await (const result of results) {
     all.push(result);
-    onResult?.(result);
+    await report?.(result);
   }
   if (junit) await publishFile(junit, new TextEncoder().encode(junitOf(all)), { force: true });
   const counts = countsOf(all.flatMap(({ checks }) => checks));

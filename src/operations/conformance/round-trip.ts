@@ -1,10 +1,12 @@
-// Writes a snapshot in another version or compression, reads that back, and holds it against the original.
+// Writes a snapshot in another version or compression, reads that back, and compares it with the original.
 import { join } from 'node:path';
 import type { PackOptions } from '../../archive/write.js';
+import { type Entry, mapSequence } from '../../binary/sequence.js';
 import { fail, pass, skip } from '../../checks/check.js';
 import { type CheckedSnapshot, runChecks } from '../../checks/run-checks.js';
 import type { SnapshotCodec } from '../../codecs/codec.js';
 import type { Manifest } from '../../codecs/manifest.js';
+import type { EpochStakes } from '../../codecs/wire/stakes.js';
 import type { AccountChange } from '../../compare/changes.js';
 import { Details } from '../../compare/details.js';
 import { fieldChanges } from '../../compare/fields.js';
@@ -18,7 +20,7 @@ import { type Part, Snapshot } from '../../snapshot/open/snapshot.js';
 import type { Outcome } from './outcome.js';
 import { sameAccountFiles, sameManifest, sameStatusCache } from './same-bytes.js';
 
-/** A verified snapshot. For a pair, the evidence of the full archive alone comes first. */
+/** A verified snapshot. For a pair, the full archive alone comes first. */
 export type Original = readonly CheckedSnapshot[];
 
 async function plan(original: Original, codec: SnapshotCodec, packing: PackOptions): Promise<PlannedArchive[]> {
@@ -26,7 +28,7 @@ async function plan(original: Original, codec: SnapshotCodec, packing: PackOptio
   for (const checked of original) {
     const plan = new MigrationPlan(checked, undefined, undefined);
     const { archive } = await planArchive(plan, { codec, packing, compact: false }, archives[0]?.manifest);
-    // Sealing may mend a manifest, and what is on trial is whether a codec keeps it as it is.
+    // Planning may correct a manifest, but the question here is whether a codec keeps it as it is.
     const { manifest } = checked.snapshot;
     const accountsDb = { ...manifest.accountsDb, storages: archive.manifest.accountsDb.storages };
     archives.push({ ...archive, manifest: { ...manifest, accountsDb } });
@@ -34,17 +36,32 @@ async function plan(original: Original, codec: SnapshotCodec, packing: PackOptio
   return archives;
 }
 
-/** The status cache, and the layout that a comparison of manifests passes over, go under names that it does look at. */
+/** The order of a node's vote accounts is that of a hash map, and a version that derives the list cannot keep it. */
+function withSortedVoteAccounts({ key, value }: Entry<bigint, EpochStakes>): Entry<bigint, EpochStakes> {
+  const nodeIdToVoteAccounts = mapSequence(value.nodeIdToVoteAccounts, (node) => ({
+    key: node.key,
+    value: { ...node.value, voteAccounts: Array.from(node.value.voteAccounts).sort(Buffer.compare) },
+  }));
+  return { key, value: { ...value, nodeIdToVoteAccounts } };
+}
+
+/** `fieldChanges` ignores the storage list and the write version, so they are added under other names. */
 function comparable({ codec, manifest, statusCache }: Part, { accountsDb }: Manifest = manifest) {
   const storages = Array.from(accountsDb.storages, ({ key, value }) => ({
     key,
     value: Array.from(value, ({ id, length }) => ({ id, length })),
   }));
-  const whole = { ...manifest, statusCache, layout: { storages, writeVersion: manifest.accountsDb.writeVersion } };
+  const bank = { ...manifest.bank, epochStakes: mapSequence(manifest.bank.epochStakes, withSortedVoteAccounts) };
+  const whole = {
+    ...manifest,
+    bank,
+    statusCache,
+    layout: { storages, writeVersion: manifest.accountsDb.writeVersion },
+  };
   return { codec, manifest: whole };
 }
 
-/** The list of storages is held against the one that was written, which a conversion may have had to change. */
+/** The list of storages is compared with the one that was written, because a conversion may have had to change it. */
 function compareHeads(original: Part, written: PlannedArchive, copy: Part): Outcome | undefined {
   const [first] = fieldChanges(comparable(original, written.manifest), comparable(copy));
   if (!first) return undefined;
@@ -78,7 +95,7 @@ function compareChecks(original: CheckedSnapshot, copy: CheckedSnapshot): Outcom
   return lost && fail(`the copy does not pass the check ${lost.name}: ${lost.detail}`);
 }
 
-/** A version that no archive at hand has is held to its own bytes here. */
+/** The copy gets the byte checks too, because no input may be of its version. */
 async function compareBytes(context: Context, part: Part): Promise<Outcome | undefined> {
   return [sameManifest(part), sameStatusCache(part), await sameAccountFiles(context, part)].find(
     ({ status }) => status === 'fail',
@@ -110,7 +127,7 @@ export async function roundTrip(
   const tooMuch = new Set(whole.snapshot.parts.flatMap(({ manifest }) => codec.cannotHold?.(manifest) ?? []));
   if (tooMuch.size > 0) return skip(`version ${codec.version} cannot hold ${[...tooMuch].join(', ')}`);
   const archives = await plan(original, codec, packing);
-  // A context of its own, so that only one copy is on disk at a time.
+  // Each copy gets its own context, so that only one is on disk at a time.
   return withContext(options, async (context) => {
     const paths = archives.map((archive) => join(context.scratch.directory, fileNameOf(archive)));
     for (const [index, archive] of archives.entries()) await writeSynced(paths[index], archiveBytes(archive));

@@ -56,7 +56,7 @@ export function sameStatusCache({ codec, statusCache, statusCacheBytes }: Part):
   return sameEncoding(STATUS_CACHE_PATH, statusCacheBytes, codec.encodeStatusCache(statusCache));
 }
 
-/** An AppendVec's records, without what validators leave in their padding and behind the last of them. */
+/** Copies an AppendVec's records without the old memory that validators leave in the padding and at the end. */
 function cleanRecords(context: Context, file: Spill, length: number | undefined): Spill {
   const clean = new Spill(() => context.scratch.file());
   for (const { offset, dataLength } of appendVec.open(file, length).scanAccountsWithoutData()) {
@@ -91,7 +91,7 @@ function rewrite(
   return comparison.finish();
 }
 
-/** Where the rewrite that comes closest differs, unless one does not. */
+/** Returns undefined if some options give the same bytes, and otherwise where the closest attempt differs. */
 async function differenceIn(
   context: Context,
   format: AccountFileFormat,

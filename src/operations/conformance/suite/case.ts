@@ -12,13 +12,13 @@ export interface Case extends Plot, Pick<History, 'hardForks'> {
   name: string;
   description: string;
   release: string;
-  /** Default for both: what the release reads. */
+  /** The version and the compression default to what the release reads. */
   version?: string;
   compression?: Compression;
   slot?: bigint;
   /** What makes it invalid, if it is. */
   fault?: string;
-  /** After the hashes have been computed. */
+  /** This change is made after the hashes have been computed. */
   archive?(archive: SmallArchive, accounts: Accounts): void;
   entries?(entries: SmallEntry[]): SmallEntry[];
   /** `pack` compresses a part of the tar. */

@@ -93,7 +93,12 @@ export async function writeCases(context: Context, directory: string, cases: Cas
 
 export const CASES = [...VALID, ...INVALID];
 
-/** Writes small valid and invalid archives, each with what a reader must make of it. A seed always gives the same bytes. */
+/**
+ * Writes small valid and invalid archives, each with the answer that a reader must give. The same seed gives the same
+ * bytes.
+ * @example
+ * const { valid, invalid } = await generateSuite({ out: 'suite', seed: 7 });
+ */
 export async function generateSuite(options: GenerateSuiteOptions): Promise<GenerateSuiteReport> {
   const { out, seed = DEFAULT_SEED, ...run } = parseOptions(generateSuiteOptions, options);
   return withContext(run, async (context) => {

@@ -7,9 +7,9 @@ import type { Writes } from '../../../builder/ledger.js';
 import { type Account, tombstone } from '../../../records/layout.js';
 import { FEATURES, type Feature } from '../../../releases/features.js';
 
-/** One for each padding, and the two sides of BLAKE3's chunk of 1024 bytes. */
+/** The lengths cover each amount of padding, and both sides of BLAKE3's chunk of 1024 bytes. */
 const DATA_LENGTHS = [0, 1, 2, 3, 4, 5, 6, 7, 8, 165, 900, 1100, 3000];
-/** With those, enough for a second level in the Merkle tree. */
+/** Together with those, there are enough accounts for a second level in the Merkle tree. */
 const WALLETS = 8;
 
 /** Makes accounts from their names. Each revision of one has other lamports, other data and another length. */
@@ -33,7 +33,7 @@ export class Accounts {
     return { ...account, rentEpoch: [0n, 2n, U64_MAX][noise[0] % 3] };
   }
 
-  /** Lengths that double, so that no choice of wrong revisions adds up to the right number of bytes. */
+  /** The lengths double, so that no choice of wrong revisions adds up to the right number of bytes. */
   revision(name: string, revision: number): Account {
     return this.make(name, 40 + 2 ** revision, revision);
   }
@@ -61,7 +61,7 @@ function assorted(of: Accounts): Account[] {
     })),
     ...Array.from({ length: WALLETS }, (_, index) => of.make(`wallet ${index}`, 0)),
     { ...of.make('executable', 36), executable: true },
-    // More than a double can count.
+    // A reader that counts lamports in a double gets this wrong.
     { ...of.make('rich', 0), lamports: 2n ** 58n + 1n },
   ];
 }
@@ -70,7 +70,7 @@ function feature(name: Feature): Account {
   return exemptAccount(FEATURES[name], FEATURE_OWNER, concat([Uint8Array.of(1), u64Bytes(0n)]));
 }
 
-/** Slots 9 and 10 are in the other order as text. */
+/** Slots 9 and 10 catch a reader that sorts slots as text. */
 function churn(of: Accounts, slot: bigint): Writes[] {
   return [
     { slot: 9n, accounts: ['rewritten', 'deleted', 'reborn', 'deleted last'].map((name) => of.revision(name, 0)) },

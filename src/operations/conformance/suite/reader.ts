@@ -12,7 +12,7 @@ export interface Answer {
   code: number | null;
   ended: string;
   stdout: string;
-  /** Only its end. */
+  /** Only the end of the output is kept. */
   stderr: string;
 }
 
@@ -31,7 +31,7 @@ export interface Question {
 }
 
 export function ask({ script, files, genesis, seconds, signal }: Question): Promise<Answer> {
-  // In a process group of its own, so that whatever the shell started can be stopped with it.
+  // The shell gets its own process group, so that whatever the shell started can be stopped with it.
   const child = spawn('sh', ['-c', script, 'reader', ...files], {
     env: { ...process.env, SNAPCODEC_GENESIS: genesis },
     stdio: ['ignore', 'pipe', 'pipe'],

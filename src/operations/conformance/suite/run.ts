@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { basename, join, resolve } from 'node:path';
+import { hasScheme, withoutSecrets } from '../../../archive/sources/url.js';
 import type { ExpectedState } from '../../../builder/expected.js';
 import { fail, pass, skip } from '../../../checks/check.js';
 import { SnapcodecError } from '../../../errors.js';
@@ -51,7 +52,7 @@ async function casesOfFolder(folder: string): Promise<Placed[]> {
   return cases.map((expected, index) => ({ name: nameOf(index), folder, expected }));
 }
 
-/** The directory of a suite, or the folder of one case. */
+/** `directory` is that of a suite, or the folder of one case. */
 async function casesIn(directory: string): Promise<Placed[]> {
   const folders = [directory, ...(await readdir(directory)).sort().map((name) => join(directory, name))];
   const cases: Placed[] = [];
@@ -82,12 +83,19 @@ function judge(expected: SuiteCase, { code, ended, stdout, stderr }: Answer): Ou
   return code === 0 ? compareState(expected, stdout) : fail(`the reader refused it${said && `: ${said}`}`);
 }
 
-/** Holds another program against a suite. docs/conformance.md has the protocol. */
+/**
+ * Tests another snapshot reader: runs it on each case of a suite, and compares its answers with the expected ones.
+ * docs/conformance.md says what the reader must print.
+ * @example
+ * const { ok } = await runSuite({ reader: './my-reader {}', for: ['4.4'] });
+ */
 export async function runSuite(options: RunSuiteOptions): Promise<ConformanceReport> {
   const request = parseOptions(runSuiteOptions, options);
   const { suite, seed, timeout: seconds = DEFAULT_TIMEOUT, signal } = request;
   if (suite !== undefined && seed !== undefined)
     throw new SnapcodecError('USAGE', 'give a suite or a seed to generate one from, not both');
+  if (suite !== undefined && hasScheme(suite))
+    throw new SnapcodecError('USAGE', 'a suite must be a local directory', { file: withoutSecrets(suite) });
   const script = scriptOf(request.reader);
   const releases = request.for?.map((id) => findRelease(id).id);
   const whySkipped = ({ name, expected: { release } }: Placed) => {
@@ -110,6 +118,6 @@ export async function runSuite(options: RunSuiteOptions): Promise<ConformanceRep
         yield { name, files, checks: [{ name: expected.ok === false ? 'refuses' : 'reads', ...outcome }] };
       }
     }
-    return reportOn(results(), request);
+    return reportOn(context, results(), request);
   });
 }

@@ -11,7 +11,7 @@ function valid(release: string, topic: string, description: string, more: Partia
   return { name: `${release}-${topic}`, release, description, churn: true, ...more };
 }
 
-/** Each with the end of its manifest, and how it hashes. */
+/** Each text says where the dialect's manifest ends, and how it hashes. */
 const DIALECTS: Record<string, string> = {
   '1.1': 'version 1.1.0; SHA-256 account hashes without the owner',
   '1.2': 'no tail; SHA-256 account hashes without the owner',
@@ -33,7 +33,7 @@ const plain = ['1.1', '1.18', '4.4'].map((release) =>
 );
 
 const LATTICE: Feature[] = ['accountsLtHash', 'removeAccountsDeltaHash', 'snapshotsLtHash'];
-/** Between a quarter and three quarters of the second epoch. */
+/** This slot lies in the middle half of the second epoch, where a snapshot has an epoch accounts hash. */
 const IN_EAH_WINDOW = 11_000n;
 
 const hashes = [
@@ -78,7 +78,7 @@ const compressions = [
   }),
 ];
 
-/** As releases up to 1.10 wrote them. */
+/** Orders the entries as releases up to early 1.10 did. */
 function storagesFirst(entries: SmallEntry[]): SmallEntry[] {
   const rank = (entry: SmallEntry) => (entry.path.startsWith('accounts') ? 0 : isVersion(entry) ? 2 : 1);
   return entries.toSorted((a, b) => rank(a) - rank(b));
@@ -132,6 +132,7 @@ const tails = [
 ];
 
 const versions = [
+  valid('1.1', '', 'the epoch stakes lack three fields', { name: '1.0-version-1.0.0', version: '1.0.0' }),
   valid('1.2', 'version-1.1.0', 'the older version, which 1.2 still reads', { version: '1.1.0' }),
   valid('1.9', '', 'hot files of revision A, with stored hashes', { name: 'hot-v1-revision-a', version: 'hot-v1' }),
   valid('4.4', '', 'hot files of revision B, as a pair', {
@@ -153,7 +154,7 @@ export const VALID: Case[] = [
   ...versions,
 ];
 
-/** Fields that are zero or empty in every case above, so that a codec could lose them unseen. No hash covers them. */
+/** These fields are zero or empty in every case above and no hash covers them, so a codec could lose them unseen. */
 function fillIdleFields({ manifest: { bank, accountsDb, tail } }: SmallArchive): void {
   const [first, second] = [named('first'), named('second')];
   Object.assign(bank, { collectorFees: 11n, collectedRent: 12n, feeCalculator: 13n, accountsDataLen: 14n });
@@ -173,7 +174,7 @@ function fillIdleFields({ manifest: { bank, accountsDb, tail } }: SmallArchive):
     Object.assign(tail, { historicalRoots: [26n], historicalRootsWithHash: [{ key: 27n, value: second }] });
 }
 
-/** All that a codec must carry. How the tar is ordered and compressed is no matter to it. */
+/** The cases that concern a codec, which never sees how the tar is ordered or compressed. */
 export const CODEC_SAMPLES: Case[] = [
   ...dialects.map((each) => ({ ...each, archive: fillIdleFields })),
   ...hashes,
