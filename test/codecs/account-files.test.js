@@ -76,7 +76,45 @@ describe('account files', () => {
           expect(file.matchOwners(offsets[index], [key(0), key(2)])).to.equal(expected.owner[0] === 2 ? 1 : -1);
         }
       });
-      fc.assert(property, { seed: 5, numRuns: 60 });
+      fc.assert(property, { numRuns: 60 });
+    });
+  }
+
+  for (const format of [appendVec, hot]) {
+    it(`refuses to write an account that a ${format.name} file would not give back`, async () => {
+      const wrongValues = {
+        pubkey: [key(1).subarray(1), new Uint8Array(33), toBase58(key(1)), [...key(1)], undefined],
+        owner: [new Uint8Array(0), '1'.repeat(32)],
+        lamports: [-1n, 2n ** 64n, 5, '5', null],
+        rentEpoch: [-1n, 2n ** 64n, 0.5],
+        executable: ['false', 1],
+        data: ['text', [1, 2], new Uint16Array(2), new ArrayBuffer(2)],
+        writeVersion: [-1n, '1'],
+        storedHash: [new Uint8Array(64), 'hash'],
+      };
+      const writer = format.createWriter(() => expect.fail('something was written'));
+      for (const [path, values] of Object.entries(wrongValues)) {
+        for (const value of values)
+          expect(await failsWith('CANNOT_CONVERT', () => writer.append(account(1, { [path]: value })))).to.include({
+            path,
+          });
+      }
+      await failsWith('CANNOT_CONVERT', () => writer.append(null));
+      await failsWith('CANNOT_CONVERT', () => writer.append(account(0, { lamports: 0n })));
+    });
+
+    it(`refuses to add to a ${format.name} file what is no run of records, or anything once it is finished`, async () => {
+      const records = recordsOf([account(1, { data: new Uint8Array(3) })]);
+      const writer = format.createWriter(() => {});
+      for (const run of [
+        'text',
+        records.subarray(0, 100),
+        records.subarray(0, -1),
+        Buffer.from(records).fill(2, 96, 97),
+      ])
+        await failsWith('CANNOT_CONVERT', () => writer.appendRecords(run));
+      writer.finish();
+      await failsWith('USAGE', () => writer.append(account(1)));
     });
   }
 

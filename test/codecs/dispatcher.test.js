@@ -1,8 +1,11 @@
 import { expect } from 'chai';
+import { requestedCodec } from '../../dist/codecs/dispatcher.js';
 import { appendVec, getCodec, inspect, listCodecs, migrate, registerCodec, verify } from '../../dist/index.js';
 import { fixture } from '../support/fixtures.js';
 import { failsWith, tempDir } from '../support/run.js';
-import { expectIntact, Unpacked } from '../support/snapshots.js';
+import { account, expectIntact, recordsOf, Unpacked } from '../support/snapshots.js';
+
+const versions = () => listCodecs().map(({ version }) => version);
 
 describe('the dispatcher', () => {
   async function withVersion(text) {
@@ -13,7 +16,7 @@ describe('the dispatcher', () => {
 
   it('lists the versions that it knows when it meets another', async () => {
     const error = await failsWith('UNKNOWN_VERSION', verify(await withVersion('9.9.9')));
-    expect(error).to.include({ entry: 'version', found: '"9.9.9"', expected: 'one of 1.1.0, 1.2.0, hot-v1' });
+    expect(error).to.include({ entry: 'version', found: '"9.9.9"', expected: `one of ${versions().join(', ')}` });
   });
 
   it('allows white space and a leading v, as validators do', async () => {
@@ -53,6 +56,51 @@ describe('the dispatcher', () => {
     } finally {
       unregister();
     }
-    expect(listCodecs().map(({ version }) => version)).to.deep.equal(['1.1.0', '1.2.0', 'hot-v1']);
+    expect(versions()).not.to.include('acme-1');
+  });
+
+  it('gives a custom format the listed length, so that a stale record stays dead', async () => {
+    const [{ expected }, archive] = [fixture('1.18-errors'), await Unpacked.fixture('1.18-errors')];
+    const list = [...archive.manifest.accountsDb.storages].flatMap(({ key, value }) =>
+      Array.from(value, (each) => ({ slot: key, ...each })),
+    );
+    for (const { slot, id, length } of list) {
+      const path = `accounts/${slot}.${id}`;
+      archive.files[path] = Buffer.concat([
+        archive.files[path].subarray(0, Number((length + 7n) & ~7n)),
+        recordsOf([account(77)]),
+      ]);
+    }
+    archive.files.version = 'acme-2';
+    const lengths = [];
+    // The format has only the methods that it must have.
+    const open = (bytes, length) => {
+      lengths.push(length);
+      const file = appendVec.open(bytes, length);
+      return Object.fromEntries(
+        ['get', 'scanAccounts', 'scanAccountsWithoutData', 'sanitize'].map((name) => [name, file[name].bind(file)]),
+      );
+    };
+    const unregister = registerCodec({ ...getCodec('1.2.0'), version: 'acme-2', accountFile: { ...appendVec, open } });
+    try {
+      await expectIntact(archive.save(), expected, { threads: 1 });
+    } finally {
+      unregister();
+    }
+    expect([...new Set(lengths)]).to.have.members([...new Set(list.map(({ length }) => Number(length)))]);
+  });
+
+  it('takes a short name for a version from a user', async () => {
+    const names = ['1.2', 'v1.2.0', ' 1.1 ', 'V1.0', 'Hot-V1'];
+    expect(names.map((name) => requestedCodec(name).version)).to.deep.equal([
+      '1.2.0',
+      '1.2.0',
+      '1.1.0',
+      '1.0.0',
+      'hot-v1',
+    ]);
+    await failsWith('USAGE', () => requestedCodec('1.18'));
+    const report = await migrate(fixture('1.1-plain').paths, { to: '1.2', for: '1.2', out: tempDir(), threads: 1 });
+    expect(report.version).to.equal('1.2.0');
   });
 });

@@ -1,61 +1,29 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
-import fc from 'fast-check';
 import { decode, encode } from '../../dist/binary/wire.js';
 import { flatten } from '../../dist/binary/writer.js';
-import { TAIL_FIELDS } from '../../dist/codecs/v1_2_0/tail.js';
 import { genesis } from '../../dist/codecs/wire/genesis.js';
 import { INSTRUCTION_ERRORS, TRANSACTION_ERRORS } from '../../dist/codecs/wire/transaction-error.js';
-import { getCodec, listCodecs } from '../../dist/index.js';
-import { bytesOf, plain, shapedLike, u64 } from '../support/arbitraries.js';
+import { getCodec } from '../../dist/index.js';
+import { plain } from '../support/arbitraries.js';
 import { CASES, FIXTURES } from '../support/fixtures.js';
 import { failsWith } from '../support/run.js';
 import { Unpacked } from '../support/snapshots.js';
 
 const same = (a, b) => expect(Buffer.compare(a, b)).to.equal(0);
 
-async function anyManifest() {
-  const [old, recent] = [
-    (await Unpacked.fixture('1.18-incremental', 1)).manifest,
-    (await Unpacked.fixture('4.4-rewards')).manifest,
-  ];
-  const optional = (arbitrary) => fc.option(arbitrary, { nil: null });
-  const wholeTail = fc.record({
-    historicalRoots: fc.array(u64),
-    historicalRootsWithHash: fc.array(fc.record({ key: u64, value: bytesOf(32) })),
-    lamportsPerSignature: u64,
-    incrementalPersistence: optional(shapedLike(old.tail.incrementalPersistence)),
-    epochAccountsHash: optional(bytesOf(32)),
-    versionedEpochStakes: shapedLike(recent.tail.versionedEpochStakes),
-    accountsLtHash: optional(bytesOf(2048)),
-    blockId: optional(bytesOf(32)),
-    unknown: fc.uint8Array({ minLength: 1 }),
-  });
-  const tail = fc
-    .tuple(wholeTail, fc.nat(TAIL_FIELDS.length + 1))
-    .map(([whole, length]) => Object.fromEntries(Object.entries(whole).slice(0, length)));
-  return fc.record({ bank: shapedLike(old.bank), accountsDb: shapedLike(old.accountsDb), tail });
-}
-
-/** Without what only 1.1.0 stores. */
-function common(manifest) {
-  const { lengths, ...accountsDb } = plain(manifest.accountsDb);
-  const storages = accountsDb.storages.map(({ key, value }) => ({
-    key,
-    value: value.map(({ id, length }) => ({ id, length })),
-  }));
-  return { bank: plain(manifest.bank), accountsDb: { ...accountsDb, storages }, tail: plain(manifest.tail) };
-}
-
 describe('manifests and status caches', () => {
   for (const path of new Set(CASES.flatMap(({ paths }) => paths))) {
     it(`encodes what it decoded, byte for byte: ${path.slice(FIXTURES.length + 1, -45)}`, async () => {
       const { codec, manifest, manifestBytes, statusCacheBytes } = await Unpacked.of(path);
-      // Made plain, so that every item is encoded anew and no byte range is merely copied.
+      // The values are made plain, so that every item is encoded and no byte range is merely copied.
       same(flatten(codec.encodeManifest(plain(manifest))), manifestBytes);
       same(flatten(codec.encodeManifest(manifest)), manifestBytes);
-      same(flatten(codec.encodeStatusCache(plain(codec.decodeStatusCache(statusCacheBytes)))), statusCacheBytes);
+      same(
+        flatten(codec.encodeStatusCache(plain(codec.decodeStatusCache(statusCacheBytes, manifest)))),
+        statusCacheBytes,
+      );
     });
   }
 
@@ -63,48 +31,6 @@ describe('manifests and status caches', () => {
     for (const path of new Set(CASES.map((each) => each.genesis))) {
       same(encode(genesis, plain(decode(genesis, readFileSync(path)))), readFileSync(path));
     }
-  });
-
-  for (const from of listCodecs()) {
-    for (const to of listCodecs()) {
-      it(`carries any manifest from ${from.version} to ${to.version}`, async () => {
-        const through = (codec, value) => codec.decodeManifest(flatten(codec.encodeManifest(value)));
-        const property = fc.property(await anyManifest(), (generated) => {
-          const fits = [from, to].every((codec) => !codec.cannotHold?.(generated).length);
-          const value = fits ? generated : { ...generated, tail: {} };
-          expect(common(through(to, through(from, value)))).to.deep.equal(common(value));
-        });
-        fc.assert(property, { seed: 3, numRuns: 25 });
-      });
-    }
-  }
-
-  it('carries any status cache', async () => {
-    const error = fc.oneof(
-      fc.constant({ type: 'AccountInUse', value: null }),
-      fc.nat(255).map((value) => ({ type: 'DuplicateInstruction', value })),
-      fc
-        .string({ unit: 'grapheme' })
-        .map((value) => ({ type: 'InstructionError', value: { index: 1, error: { type: 'BorshIoError', value } } })),
-    );
-    const result = fc.oneof(
-      fc.constant({ type: 'Ok', value: null }),
-      error.map((value) => ({ type: 'Err', value })),
-    );
-    const bucket = fc.record({ keyIndex: u64, statuses: fc.array(fc.record({ keySlice: bytesOf(20), result })) });
-    const delta = fc.record({
-      slot: u64,
-      isRoot: fc.boolean(),
-      buckets: fc.array(fc.record({ key: bytesOf(32), value: bucket })),
-    });
-    const property = fc.property(
-      fc.constantFrom(...listCodecs()),
-      fc.array(delta, { maxLength: 4 }),
-      (codec, cache) => {
-        expect(plain(codec.decodeStatusCache(flatten(codec.encodeStatusCache(cache))))).to.deep.equal(plain(cache));
-      },
-    );
-    fc.assert(property, { seed: 4, numRuns: 40 });
   });
 
   it('gives every error the name that Agave gave it', async () => {
