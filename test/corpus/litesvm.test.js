@@ -21,14 +21,17 @@ describe('the LiteSVM example, on real ledgers', () => {
         .trim()
         .split('\n')
         .map((line) => JSON.parse(line));
-      const precedesItsData = ({ owner, executable, data }, index) => {
-        if (!executable || owner !== toBase58(UPGRADEABLE_LOADER)) return false;
-        const programData = toBase58(Buffer.from(data, 'base64').subarray(4, 36));
-        return rows.findIndex(({ pubkey }) => pubkey === programData) > index;
+      const dataIndexOf = ({ data }) => {
+        const address = toBase58(Buffer.from(data, 'base64').subarray(4, 36));
+        return rows.findIndex(({ pubkey }) => pubkey === address);
       };
-      // LiteSVM comes with its own copies of the usual programs, so this one moves to an address where there is none.
+      const program = rows.findLast(
+        (row, index) => row.executable && row.owner === toBase58(UPGRADEABLE_LOADER) && dataIndexOf(row) > index,
+      );
+      // LiteSVM comes with its own copies of the usual programs, so both accounts move to addresses where there is none.
       const pubkey = toBase58(key(9));
-      rows.findLast(precedesItsData).pubkey = pubkey;
+      rows[dataIndexOf(program)].pubkey = toBase58(key(10));
+      Object.assign(program, { pubkey, data: Buffer.of(2, 0, 0, 0, ...key(10)).toString('base64') });
       writeFileSync(out, rows.map((row) => JSON.stringify(row)).join('\n'));
       // The program rejects an empty instruction, but only a program that was loaded consumes compute units.
       const { stdout, stderr } = spawnSync(process.execPath, [EXAMPLE, out, pubkey], { encoding: 'utf8' });
