@@ -4,8 +4,10 @@ import { gunzipSync } from 'node:zlib';
 import { expect } from 'chai';
 import { scheduledLeader } from '../../dist/bank/epoch-stakes.js';
 import { computeBankHash } from '../../dist/bank/identity.js';
+import { decode } from '../../dist/binary/wire.js';
 import { flatten } from '../../dist/binary/writer.js';
-import { getCodec, migrate } from '../../dist/index.js';
+import { genesis as genesisWire } from '../../dist/codecs/wire/genesis.js';
+import { getCodec, inspect, migrate } from '../../dist/index.js';
 import { casesIn, ROOT } from '../support/fixtures.js';
 import { testPinnedCells } from '../support/matrix.js';
 import { tempDir } from '../support/run.js';
@@ -25,6 +27,21 @@ describe('real ledgers', () => {
       await expectIntact(back.files, expected);
       const [before, after] = [await Unpacked.of(paths[0]), await Unpacked.of(back.files[0])];
       expect(after.statusCacheBytes.equals(before.statusCacheBytes)).to.equal(true);
+    });
+  }
+
+  for (const cluster of ['mainnet', 'testnet', 'devnet']) {
+    it(`inspect names ${cluster} by its creation time, and by its genesis file`, async () => {
+      const genesis = join(BESIDE, 'corpus', 'genesis', `${cluster}.bin`);
+      const { creationTime, epochSchedule } = decode(genesisWire, readFileSync(genesis));
+      const archive = await Unpacked.fixture('4.4-rewards');
+      archive.editManifest(({ bank }) =>
+        Object.assign(bank, { genesisCreationTime: creationTime, epochSchedule, ticksPerSlot: 64n }),
+      );
+      expect(await inspect(archive.save())).to.include({ cluster });
+      expect(await inspect(archive.save(), { genesis }))
+        .to.include({ cluster })
+        .and.include.keys('shredVersion');
     });
   }
 
