@@ -1,12 +1,12 @@
 /** What `capitalizationBy` needs to know of the live accounts. */
 export interface Holdings {
-  /** Without bound: old ledgers hold more than 64 bits of them. */
+  /** This sum is not cut to 64 bits, because old ledgers hold more than that. */
   lamports: bigint;
-  /** Sysvars and builtin programs, whose one lamport each was no part of the capitalization up to 1.5. */
+  /** This counts sysvars and builtin programs. Up to 1.5, the one lamport of each was no part of the capitalization. */
   specialAccounts: number;
-  /** The same, with accounts of the native loader that are not executable, as 1.1 and 1.2 count. */
+  /** This also counts the native loader's accounts that are not executable, which 1.1 and 1.2 leave out too. */
   nativeAccounts: number;
-  /** The lamports of the bottomless rewards pools of 2020, which never were part of it. */
+  /** The rewards pools of 2020 held nearly 2^64 lamports each, which were never part of the capitalization. */
   poolLamports: bigint;
 }
 

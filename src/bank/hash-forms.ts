@@ -3,7 +3,7 @@ import type { HashForm } from '../hashing/account-hash.js';
 
 /** Every form that the hash of an account has had, newest first. */
 export const HASH_FORMS = {
-  /** From 1.16. The only one that survives moving a record to another slot. */
+  /** Releases from 1.16 use this form. It is the only one that stays valid when a record moves to another slot. */
   blake3WithoutSlot: { algorithm: 'blake3', slot: false, owner: true },
   blake3: { algorithm: 'blake3', slot: true, owner: true },
   sha256: { algorithm: 'sha256', slot: true, owner: true },
@@ -14,7 +14,7 @@ export const HASH_FORMS = {
 export type FormName = keyof typeof HASH_FORMS;
 export const FORM_NAMES = Object.keys(HASH_FORMS) as FormName[];
 
-/** Which form a release uses for a record: each holds from its slot on, in ascending order. */
+/** A schedule says which form a release uses for a record. Its entries ascend, and each holds from its slot on. */
 export type FormSchedule = readonly { from: bigint; form: FormName }[];
 
 export function always(form: FormName): FormSchedule {

@@ -7,11 +7,11 @@ import { latticeChecksum } from '../hashing/lattice.js';
 import { hashSchemeOf } from './dialect.js';
 import { currentEpoch, firstSlotOf, slotsIn } from './epochs.js';
 
-/** A shorter window is never used. */
+/** Validators take no EAH in an epoch whose window would be shorter than this. */
 const SHORTEST_EAH_WINDOW = 181n;
 
 /**
- * Where a bank stands to its epoch's accounts hash (EAH). That hash is taken at the `start` bank, a quarter into the
+ * Says where a bank stands relative to its epoch's accounts hash (EAH). That hash is taken at the `start` bank, a quarter into the
  * epoch, is kept in manifests `inside` the window, and enters the hash of the `stop` bank, at three quarters.
  */
 export function eahPhase(bank: Bank): 'outside' | 'start' | 'inside' | 'stop' {
@@ -24,14 +24,14 @@ export function eahPhase(bank: Bank): 'outside' | 'start' | 'inside' | 'stop' {
   return bank.parentSlot < start ? 'start' : 'inside';
 }
 
-/** The EAH that the manifest of an earlier bank holds, if that is of the same epoch. */
+/** Returns the EAH that the manifest of an earlier bank holds, if that is of the same epoch. */
 export function inheritedEah(earlier: Manifest, bank: Bank): Uint8Array | undefined {
   return currentEpoch(earlier.bank) === currentEpoch(bank) ? (earlier.tail.epochAccountsHash ?? undefined) : undefined;
 }
 
 export interface BankHashInputs {
   deltaHash?: Uint8Array;
-  /** The lattice hash, or at the stop bank the EAH. */
+  /** This is the lattice hash or, at the stop bank, the EAH. */
   wholeState?: Uint8Array;
 }
 
@@ -55,7 +55,7 @@ export function nameHoldsEah(manifest: Manifest): boolean {
   return (merkle || incremental) && Boolean(manifest.tail.epochAccountsHash) && eahPhase(manifest.bank) !== 'stop';
 }
 
-/** The hash for the file name, from the hashes that the manifest states. */
+/** Returns the hash for the file name, made from the hashes that the manifest states. */
 export function snapshotHashOf(manifest: Manifest): Uint8Array {
   const { accountsDb, tail } = manifest;
   const { merkle, incremental } = hashSchemeOf(manifest);

@@ -4,13 +4,13 @@ import { U64_MAX } from '../binary/bytes.js';
 import type { Bank } from '../codecs/wire/bank.js';
 import { epochOf, firstSlotOf, slotsIn } from './epochs.js';
 
-/** Pubkeys whose first eight bytes, read big-endian, lie between the two. */
+/** A range holds the pubkeys whose first eight bytes, read big-endian, lie between its bounds. */
 export interface KeyRange {
   low: bigint;
   high: bigint;
 }
 
-/** Of `of` equal parts of all pubkeys, those after `from` and up to `to`. From 0 to 0 means part 0. */
+/** All pubkeys are cut into `of` equal parts. A span covers the parts after `from` and up to `to`, and 0 to 0 means part 0. */
 type Span = [from: bigint, to: bigint, of: bigint];
 
 const TICKS_IN_TWO_DAYS = 2n * 160n * 86_400n;
@@ -53,7 +53,7 @@ function epochCycle({ parentSlot, slot, epochSchedule: schedule }: Bank, epochsI
   return spans;
 }
 
-/** If it is not known whether the cluster is mainnet, the ranges for both cases. */
+/** Mainnet has a cycle of its own, so the result covers both cases if it is not known whether the cluster is mainnet. */
 export function rentPartition(bank: Bank, isMainnet: boolean | undefined): KeyRange[] {
   const twoDays = bank.ticksPerSlot > 0n ? TICKS_IN_TWO_DAYS / bank.ticksPerSlot : 0n;
   const { slotsPerEpoch } = bank.epochSchedule;

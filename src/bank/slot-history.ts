@@ -1,7 +1,7 @@
 import { concat, u64Bytes } from '../binary/bytes.js';
 import { HISTORY_SLOTS } from './sysvars.js';
 
-/** The data of a SlotHistory sysvar in which `slots`, in ascending order, had a block. */
+/** Builds the data of a SlotHistory sysvar in which `slots`, in ascending order, had a block. */
 export function slotHistoryOf(slots: readonly bigint[]): Uint8Array {
   const bits = new Uint8Array(Number(HISTORY_SLOTS / 8n));
   for (const slot of slots) bits[Number((slot % HISTORY_SLOTS) / 8n)] |= 1 << Number(slot % 8n);

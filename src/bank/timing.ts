@@ -4,7 +4,7 @@ import type { Genesis } from '../codecs/wire/genesis.js';
 export const NS_PER_SECOND = 1_000_000_000n;
 const SECONDS_PER_YEAR = 365.242199 * 24 * 60 * 60;
 
-/** The two bank fields that follow from the genesis file. The order of operations is Solana's: loaders compare the bits. */
+/** Derives two bank fields from the genesis file. The order of operations is Solana's, because loaders compare the bits. */
 export function timingOf({ pohConfig, ticksPerSlot }: Genesis): { nsPerSlot: bigint; slotsPerYear: Float64 } {
   const { seconds, nanoseconds } = pohConfig.targetTickDuration;
   const nsPerTick = seconds * NS_PER_SECOND + BigInt(nanoseconds);

@@ -6,7 +6,7 @@ export type VoteVersion = 1 | 2 | 3;
 
 type StateOf<Type> = Extract<VoteState, { type: Type }>['value'];
 
-/** An empty ring, whose index stands at its last place. */
+/** This is an empty ring buffer, whose index points at its last place. */
 const NO_PRIOR_VOTERS = concat([new Uint8Array(1536), u64Bytes(31n), Uint8Array.of(1)]);
 
 export function voteVersionOf(state: VoteState): number {
@@ -41,7 +41,7 @@ export function downgradeVote(state: VoteState, version: 1 | 2): VoteState {
   return { type: version === 1 ? 'v1' : 'v2', value: asVersion2(state) };
 }
 
-/** What version 3 added gets the defaults that a validator gives it. */
+/** The fields that version 3 added get the defaults that a validator gives them. */
 export function upgradeVote(state: VoteState, address: Uint8Array, blsKey: Uint8Array | null): VoteState {
   if (state.type === 'v3') return { type: 'v3', value: { ...state.value, blsKey } };
   const old = asVersion2(state);

@@ -98,16 +98,18 @@ export interface BadVoteAccount {
   fault: string;
 }
 
-/** Finds the first vote account in the manifest that Agave 4.3 and later refuse. */
+/** Finds a vote account in the manifest that Agave 4.3 and later refuse. One of another owner comes first, as the graver fault. */
 export function findBadVoteAccount(manifest: Manifest): BadVoteAccount | undefined {
+  let unparsable: BadVoteAccount | undefined;
   for (const stakes of [manifest.bank.stakes, ...[...epochStakesOf(manifest).values()].map((epoch) => epoch.stakes)]) {
     for (const { key, value } of stakes.voteAccounts) {
-      const hasOtherOwner = !equal(value.account.owner, VOTE_PROGRAM);
-      if (hasOtherOwner || !readVoteState(value.account.data))
-        return { pubkey: toBase58(key), hasOtherOwner, fault: hasOtherOwner ? 'has another owner' : 'does not parse' };
+      if (!equal(value.account.owner, VOTE_PROGRAM))
+        return { pubkey: toBase58(key), hasOtherOwner: true, fault: 'has another owner' };
+      if (!unparsable && !readVoteState(value.account.data))
+        unparsable = { pubkey: toBase58(key), hasOtherOwner: false, fault: 'does not parse' };
     }
   }
-  return undefined;
+  return unparsable;
 }
 
 /** `isOld` is for releases up to 1.13, which cached any account of the vote program. */

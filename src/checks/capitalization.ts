@@ -21,19 +21,23 @@ export function countsStorageRewards(manifest: Manifest, held: Holdings): boolea
 }
 
 /**
- * `mayMiscount` says that the accounts hash proves these to be the accounts of a Solana 1.1 or 1.2 ledger. Those releases
- * never compared the field with the accounts, and lost lamports to an overflow when they distributed rent.
+ * What the hashes of the accounts prove about a ledger's age. Its manifest proves nothing, since anyone can cut the tail.
+ * Solana 1.1 and 1.2 never compared the capitalization with the accounts, and lost lamports when they distributed rent.
  */
+export type ProvenAge = '1.1 or 1.2' | '1.16 or later' | 'unknown';
+
 export function checkCapitalization(
   manifest: Manifest,
   { tally, account }: Pick<StateTotals, 'tally' | 'account'>,
-  mayMiscount = false,
+  age: ProvenAge = 'unknown',
 ): Verdict {
+  const mayBeOld = hasNoTail(manifest) && age !== '1.16 or later';
+  const mayMiscount = age === '1.1 or 1.2';
   const stated = manifest.bank.capitalization;
   if (stated === tally.lamports) return pass(`${stated} lamports`);
-  const held = capitalizationBy(hasNoTail(manifest) ? 'withoutPools' : 'sum', tally);
+  const held = capitalizationBy(mayBeOld ? 'withoutPools' : 'sum', tally);
   if (stated === held) return pass(`${stated} lamports, without the rewards pools`);
-  if (hasNoTail(manifest) && !isActiveFeature(account(SIMPLE_CAPITALIZATION))) {
+  if (mayBeOld && !isActiveFeature(account(SIMPLE_CAPITALIZATION))) {
     const surplus = surplusOf(manifest, tally);
     if (surplus === 0n || stated === capitalizationBy('withoutSpecial', tally)) {
       return pass(`${stated} lamports, without sysvars and builtins, as up to Solana 1.5`);

@@ -11,7 +11,7 @@ import type { Survey } from '../snapshot/dedupe/survey.js';
 import type { Snapshot } from '../snapshot/open/snapshot.js';
 import type { StateTotals, Totals } from '../snapshot/totals/totals.js';
 import { checkBankHash } from './bank-hash.js';
-import { checkCapitalization } from './capitalization.js';
+import { checkCapitalization, type ProvenAge } from './capitalization.js';
 import {
   compareHashes,
   fail,
@@ -125,6 +125,11 @@ function checkStoredHashes({ snapshot, inventory }: Survey, { storedHashes }: To
   return fail(`account ${firstWrong.pubkey} (${place}) does not match its stored hash${others}`);
 }
 
+function provenAge({ storedHashes: { forms } }: Totals, accountsHash: Verdict): ProvenAge {
+  if (forms.blake3WithoutSlot) return '1.16 or later';
+  return accountsHash.status === 'pass' && areFormsOfFirstReleases(forms) ? '1.1 or 1.2' : 'unknown';
+}
+
 function checksOfPart(snapshot: Snapshot, part: number, totals: Totals): Record<ArchiveCheckName, Verdict> {
   const { manifest } = snapshot.parts[part];
   const { accountsDb, tail } = manifest;
@@ -133,7 +138,6 @@ function checksOfPart(snapshot: Snapshot, part: number, totals: Totals): Record<
     ? compareHashes(MANIFEST, accountsDb.accountsHash, computed(state.accountsHash))
     : NONE;
   const name = checkName(snapshot, part, totals);
-  const mayMiscount = accountsHash.status === 'pass' && areFormsOfFirstReleases(totals.storedHashes.forms);
   return {
     'lattice-hash': tail.accountsLtHash
       ? compareHashes(MANIFEST, latticeChecksum(tail.accountsLtHash), latticeChecksum(computed(state.lattice)))
@@ -143,7 +147,7 @@ function checksOfPart(snapshot: Snapshot, part: number, totals: Totals): Record<
       ? NONE
       : compareHashes(MANIFEST, accountsDb.accountsDeltaHash, computed(state.deltaHash)),
     'epoch-accounts-hash': checkEah(snapshot, part, state, name),
-    capitalization: checkCapitalization(manifest, state, mayMiscount),
+    capitalization: checkCapitalization(manifest, state, provenAge(totals, accountsHash)),
     'bank-hash': checkBankHash(snapshot, part, state),
     name,
   };

@@ -13,9 +13,9 @@ import type { Addition, Records } from './write/records.js';
 /** What the caller asks of the storages. */
 export interface StorageOptions {
   compact: boolean;
-  /** The account files can order the records of one pubkey in one slot. */
+  /** Whether the storage format can order the records of one pubkey in one slot. */
   keepsWriteVersions: boolean;
-  /** Set if only what lies above this slot is written, as an incremental. */
+  /** This is set if only what lies above this slot is written, as an incremental. */
   baseSlot?: bigint;
 }
 

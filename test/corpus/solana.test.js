@@ -2,11 +2,13 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { expect } from 'chai';
+import { shredVersionOf } from '../../dist/bank/clusters.js';
 import { scheduledLeader } from '../../dist/bank/epoch-stakes.js';
 import { computeBankHash } from '../../dist/bank/identity.js';
 import { decode } from '../../dist/binary/wire.js';
 import { flatten } from '../../dist/binary/writer.js';
 import { genesis as genesisWire } from '../../dist/codecs/wire/genesis.js';
+import { sha256 } from '../../dist/hashing/digest.js';
 import { getCodec, inspect, migrate } from '../../dist/index.js';
 import { casesIn, ROOT } from '../support/fixtures.js';
 import { testPinnedCells } from '../support/matrix.js';
@@ -47,13 +49,21 @@ describe('real ledgers', () => {
 
   testPinnedCells(casesIn(join(BESIDE, 'corpus', 'solana')));
 
-  it("reads testnet's manifest, recomputes its bank hash and leader, and writes it back", () => {
+  it("reads testnet's manifest, recomputes its bank hash, shred version and leader, and writes it back", () => {
     const bytes = gunzipSync(readFileSync(join(BESIDE, 'corpus', 'solana', 'testnet-manifest', 'manifest.bin.gz')));
     const codec = getCodec('1.2.0');
     const manifest = codec.decodeManifest(bytes);
     expect(computeBankHash(manifest.bank, { wholeState: manifest.tail.accountsLtHash })).to.deep.equal(
       manifest.bank.hash,
     );
+    // Operators had to pass this number as --expected-shred-version at the restart of slot 312256120.
+    const testnet = sha256(readFileSync(join(BESIDE, 'corpus', 'genesis', 'testnet.bin')));
+    expect(
+      shredVersionOf(
+        testnet,
+        [...manifest.bank.hardForks].filter(({ slot }) => slot <= 312256120n),
+      ),
+    ).to.equal(64475);
     expect(scheduledLeader(manifest)).to.deep.equal(manifest.bank.leaderId);
     expect(bytes.equals(flatten(codec.encodeManifest(manifest)))).to.equal(true);
   });

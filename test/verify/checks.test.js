@@ -1,4 +1,4 @@
-// A check that cannot fail proves nothing. Each is made to, by the one change that it is there to notice.
+// A check that cannot fail proves nothing. Each is made to fail by the one change that it is there to notice.
 import { expect } from 'chai';
 import { RENT_SYSVAR, SLOT_HISTORY_SYSVAR } from '../../dist/bank/addresses.js';
 import { toBase58, verify } from '../../dist/index.js';
@@ -79,6 +79,15 @@ const CHANGES = [
     LATTICE,
     stakes(({ voteAccounts }) => voteAccounts[0].value.account.data.fill(9, 0, 1)),
     /does not parse/,
+  ],
+  [
+    'vote-accounts',
+    MERKLE,
+    stakes(({ voteAccounts }) => {
+      voteAccounts[0].value.account.data.fill(9, 0, 1);
+      voteAccounts[1].value.account.owner = key(1);
+    }),
+    /another owner/,
   ],
   ['rent-sysvar', LATTICE, (archive) => archive.newestRecord(RENT_SYSVAR).pubkey.fill(1), /missing/],
   ['leader', LATTICE, bank({ leaderId: key(1) }), /but the schedule/],

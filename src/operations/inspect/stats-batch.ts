@@ -8,7 +8,7 @@ import { liveOffsets } from '../../snapshot/scan/filter.js';
 import { keepsTombstonesOf } from '../../snapshot/tombstones.js';
 import { type Tally, tallyRecords } from '../../snapshot/totals/tally.js';
 
-/** An owner, then its sums as doubles. The halves of lamports are added up apart, which keeps them exact. */
+/** A row holds an owner, then its sums as doubles. The halves of lamports are added up separately, which keeps them exact. */
 export const OWNER_ROW = { accounts: KEY_SIZE, dataBytes: 40, lowLamports: 48, highLamports: 56, size: 64 };
 
 /** Class 0 is no data, and class n is below 2^n bytes and not below half of that. */
@@ -18,7 +18,7 @@ export const RECORD_KINDS = ['live', 'superseded', 'droppedTombstones', 'keptTom
 
 export interface BatchStats {
   owners: Uint8Array;
-  /** A count and then bytes, for each size class and for each kind of record. */
+  /** These hold a count and then bytes, for each size class and for each kind of record. */
   sizes: Float64Array;
   records: Float64Array;
   tally: Tally;

@@ -11,7 +11,7 @@ import { storageEntries } from './files.js';
 import type { StorageLayout } from './layout.js';
 import { type Records, recordRunsOf } from './records.js';
 
-/** An archive of which everything is settled, and nothing yet written. */
+/** An archive that is fully decided but not yet written. */
 export interface PlannedArchive {
   codec: SnapshotCodec;
   manifest: Manifest;
@@ -20,7 +20,7 @@ export interface PlannedArchive {
   layout: StorageLayout;
   writerOptions: WriterOptions;
   packing: PackOptions;
-  /** For an incremental. */
+  /** Only an incremental archive has a base slot. */
   baseSlot?: bigint;
 }
 
@@ -33,7 +33,7 @@ export function fileNameOf({ manifest, baseSlot, packing }: PlannedArchive): str
   });
 }
 
-/** What comes before the storages, in the order that Firedancer needs and every other loader takes. */
+/** Returns the entries that come before the storages, in the order that Firedancer needs and every other loader takes. */
 export function metadataEntries({
   codec,
   manifest,
@@ -57,7 +57,7 @@ export function metadataEntries({
   ];
 }
 
-/** The archive's bytes, in borrowed chunks. This reads the source once more. */
+/** Yields the archive's bytes in borrowed chunks. This reads the source once more. */
 export function archiveBytes(archive: PlannedArchive): AsyncIterable<Uint8Array> {
   const { codec, records, layout, writerOptions, packing } = archive;
   const { context } = records.survey.snapshot;

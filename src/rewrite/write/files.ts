@@ -71,7 +71,7 @@ async function* gatherFiles(
   if (files !== layout.files) throw changed();
 }
 
-/** The `accounts/` entries of an archive. */
+/** Yields the `accounts/` entries of an archive. */
 export async function* storageEntries(
   context: Context,
   source: AsyncGenerator<RecordRun>,

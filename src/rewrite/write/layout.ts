@@ -9,7 +9,7 @@ const PACKED_SIZE = 128 * 2 ** 20;
 
 export const NO_FILE = -1;
 
-/** The storages that go in. One of size 0 makes no file. */
+/** The storages to lay out. A storage of size 0 gets no file. */
 export interface Storages {
   slots: BigUint64Array;
   sizes: Float64Array;
@@ -21,7 +21,7 @@ export class StorageLayout {
   readonly slots = new Column();
   readonly ids = new Column();
   readonly sizes: number[] = [];
-  /** Files between whose storages lie those of another file. */
+  /** A file is scattered if another file's storages come between its own in the source. */
   readonly scattered = new Set<number>();
   #lastFile = NO_FILE;
 
@@ -38,7 +38,7 @@ export class StorageLayout {
     return layout;
   }
 
-  /** One file for each slot. Small ones of slots before `packBefore` share a file, under the newest of their slots. */
+  /** Each slot gets one file. Small storages of slots before `packBefore` share a file, under the newest of their slots. */
   static bySlot({ slots, sizes }: Storages, packBefore: bigint): StorageLayout {
     const layout = new StorageLayout(slots.length);
     const firstOfSlot = firstOfEachSlot({ slots, sizes });
@@ -65,7 +65,7 @@ export class StorageLayout {
     return this.sizes.length;
   }
 
-  /** The files as a manifest lists them. */
+  /** Returns the files as a manifest lists them. */
   list(): AccountsDb['storages'] {
     return listStorages(this.slots.values, this.ids.values, this.sizes);
   }
@@ -90,7 +90,7 @@ export class StorageLayout {
   }
 }
 
-/** For each storage that is not empty, the first such storage of its slot. */
+/** Returns, for each storage that is not empty, the first such storage of its slot. */
 function firstOfEachSlot({ slots, sizes }: Storages): Uint32Array {
   const first = new Uint32Array(slots.length);
   let leader = -1;

@@ -17,7 +17,7 @@ export interface Part extends WholeMetadata {
 /** A state of the ledger: a full archive, and perhaps an incremental on top of it. Opening it reads no storage. */
 export class Snapshot {
   readonly context: Context;
-  /** The full archive first. */
+  /** The full archive comes first. */
   readonly parts: readonly Part[];
   readonly buffers: BatchBuffers;
   readonly #storageLists: StorageList[] = [];
@@ -54,7 +54,7 @@ export class Snapshot {
     return this.isPair && baseSlotOf(this.newest) === undefined && !isStore(dirname(this.newest.archive.label));
   }
 
-  /** The storages that a part's manifest lists. It is sorted once, for all passes. */
+  /** Returns the list of storages in a part's manifest. It is sorted once, for all passes. */
   storageList(part: number): StorageList {
     this.#storageLists[part] ??= new StorageList(this.parts[part].manifest, this.slotUnder(part));
     return this.#storageLists[part];
@@ -65,7 +65,7 @@ export class Snapshot {
     return part === 0 ? -1n : this.parts[0].manifest.bank.slot;
   }
 
-  /** The state of the full archive alone. */
+  /** Returns the snapshot of the full archive alone. */
   base(): Snapshot {
     return new Snapshot(this.context, this.parts.slice(0, 1));
   }
@@ -78,7 +78,7 @@ export function baseSlotOf({ archive, manifest }: Opened): bigint | undefined {
   return archive.name?.baseSlot ?? manifest.tail.incrementalPersistence?.fullSlot;
 }
 
-/** Puts the full archive first, and refuses what is no full archive or no pair. */
+/** Puts the full archive first, and refuses a lone incremental and two archives that do not belong together. */
 export function pairUp<P extends Opened>(parts: P[]): P[] {
   const slotOf = (part: P) => part.manifest.bank.slot;
   const [full, incremental] = parts.toSorted((a, b) => Number(slotOf(a) - slotOf(b)));

@@ -58,13 +58,13 @@ export class StorageList {
     return this.#order.length;
   }
 
-  /** The bytes in use of a storage, if it is listed. */
+  /** Returns the bytes in use of a storage, if it is listed. */
   lengthOf(slot: bigint, id: bigint): number | undefined {
     const row = this.#rowOf(slot, id);
     return row === undefined ? undefined : Number(this.#lengths[row]);
   }
 
-  /** `lengthOf` for a file that has come, which must be listed unless the manifest lists none at all, as from 4.4. */
+  /** Ticks off a file and returns its listed length. The file must be listed, unless the list is empty as from 4.4. */
   take(slot: bigint, id: bigint): number | undefined {
     if (this.count === 0) return undefined;
     const row = this.#rowOf(slot, id);

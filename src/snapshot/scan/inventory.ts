@@ -7,7 +7,7 @@ export interface Occurrences {
   first: string;
 }
 
-/** What an archive may do and still be read, though some loader objects. */
+/** A quirk is something that snapcodec reads, although some loader objects to it. */
 export type Quirk =
   | 'dotSlash'
   | 'macMetadata'
@@ -32,7 +32,7 @@ export class Inventory {
   readonly partStarts: number[] = [];
   readonly quirks: Partial<Record<Quirk, Occurrences>> = {};
   records = 0;
-  /** Of the largest account's data, and of the largest storage's records. */
+  /** These are the sizes of the largest account's data and of the largest storage's records. */
   largestAccount = 0;
   largestStorage = 0;
 
