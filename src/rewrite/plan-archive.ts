@@ -87,13 +87,17 @@ function noteStorages(plan: MigrationPlan, { layout, baseSlot = -1n, records }: 
     note('altered', `${storedHashes === 'zero' ? 'cleared' : 'recomputed'} the accounts' stored hashes${which}`);
 }
 
+function fieldsOnlyIn({ ownFields = [] }: SnapshotCodec, other: SnapshotCodec) {
+  return ownFields.filter(({ path }) => !other.ownFields?.some((field) => field.path === path));
+}
+
 function noteEncoding(plan: MigrationPlan, { codec, writerOptions }: PlannedArchive, totals: Totals): void {
   const from = plan.source.snapshot.newest.codec;
   if (from === codec) return;
   const note = (kind: 'lost' | 'invented' | 'altered', detail: string) => plan.note(kind, detail, 'version');
   note('altered', `the version, from ${from.version} to ${codec.version}`);
-  for (const { description } of from.ownFields ?? []) note('lost', description);
-  for (const { description } of codec.ownFields ?? []) note('invented', description);
+  for (const { description } of fieldsOnlyIn(from, codec)) note('lost', description);
+  for (const { description } of fieldsOnlyIn(codec, from)) note('invented', description);
   const [old, next] = [from.accountFile, codec.accountFile];
   if (old.keepsWriteVersions && !next.keepsWriteVersions)
     note('lost', `the write versions, which ${next.name} files do not hold`);
