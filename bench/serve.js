@@ -18,7 +18,7 @@ async function sampleRequests(store, liveAccounts) {
   const step = Math.ceil(liveAccounts / 50_000);
   const bodies = [];
   let count = 0;
-  for await (const { pubkey, dataLength } of accounts(store, { data: false })) {
+  for await (const { pubkey, dataLength } of accounts(store, { noData: true })) {
     if (count++ % step !== 0 || dataLength > 165) continue;
     const params = [toBase58(pubkey), { encoding: 'base64', commitment: 'processed' }];
     bodies.push({

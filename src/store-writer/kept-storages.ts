@@ -1,7 +1,6 @@
-import type { Entry, Sequence } from '../binary/sequence.js';
 import type { Manifest } from '../codecs/manifest.js';
-import type { ListedStorage } from '../codecs/wire/accounts-db.js';
-import { Column, sortedRows } from '../runtime/column.js';
+import { Column } from '../runtime/column.js';
+import { listStorages } from '../snapshot/open/storage-list.js';
 import { encodeStorageRow } from '../store/rows.js';
 
 /** This class lists the storages of which a layer keeps any record, in the order of their blocks. */
@@ -33,22 +32,7 @@ export class KeptStorages {
   /** Returns the manifest with these storages in its list, unless its release lists none. */
   relist(manifest: Manifest): Manifest {
     if (manifest.accountsDb.storages.length === 0) return manifest;
-    return { ...manifest, accountsDb: { ...manifest.accountsDb, storages: this.#bySlot() } };
-  }
-
-  #bySlot(): Sequence<Entry<bigint, ListedStorage[]>> {
-    const [slots, ids, lengths] = [this.#slots.values, this.#ids.values, this.#lengths];
-    const order = sortedRows(slots, ids);
-    const endsSlot = (place: number) => slots[order[place]] !== slots[order[place + 1]];
-    return {
-      length: order.filter((_, place) => endsSlot(place)).length,
-      *[Symbol.iterator]() {
-        const ofSlot: ListedStorage[] = [];
-        for (const [place, row] of order.entries()) {
-          ofSlot.push({ id: ids[row], length: BigInt(lengths[row]) });
-          if (endsSlot(place)) yield { key: slots[row], value: ofSlot.splice(0) };
-        }
-      },
-    };
+    const storages = listStorages(this.#slots.values, this.#ids.values, this.#lengths);
+    return { ...manifest, accountsDb: { ...manifest.accountsDb, storages } };
   }
 }

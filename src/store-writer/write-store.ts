@@ -1,16 +1,12 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { failures } from '../checks/check.js';
+import { describeMismatches } from '../checks/allow-mismatch.js';
 import type { CheckedSnapshot } from '../checks/run-checks.js';
 import { publishFile, writeSynced } from '../runtime/output.js';
 import type { Layers } from '../store/layers.js';
 import { encodeMarker, formatOf } from '../store/metadata.js';
 import { BASE_LAYER, incrementalLayer, MARKER_FILE } from '../store/names.js';
 import { writeLayers } from './write-layer.js';
-
-function mismatchesOf({ checks }: CheckedSnapshot): string[] {
-  return failures(checks).map(({ name }) => name);
-}
 
 /** Writes a whole store into an empty directory. Returns the names in it, with the marker last. */
 export async function writeStore(
@@ -26,7 +22,7 @@ export async function writeStore(
     directory: join(directory, names[part]),
     liveAccounts: tally.accounts,
   }));
-  const layers = await writeLayers(checked.survey, plans, { tokenIndexes, mismatches: mismatchesOf(checked) });
+  const layers = await writeLayers(checked.survey, plans, { tokenIndexes, ...describeMismatches(checked) });
   await writeSynced(join(directory, MARKER_FILE), encodeMarker(Math.max(...layers.map(formatOf))));
   checked.snapshot.context.throwIfAborted();
   return [...names, MARKER_FILE];
@@ -36,7 +32,7 @@ export async function writeStore(
 export async function writeIncremental(checked: CheckedSnapshot, directory: string, store: Layers): Promise<string[]> {
   const { id, tokenIndexes } = store.base.metadata;
   const plan = { part: 1, directory, liveAccounts: checked.state.tally.accounts };
-  const settings = { baseId: id, tokenIndexes: Boolean(tokenIndexes), mismatches: mismatchesOf(checked) };
+  const settings = { baseId: id, tokenIndexes: Boolean(tokenIndexes), ...describeMismatches(checked) };
   const [layer] = await writeLayers(checked.survey, [plan], settings);
   checked.snapshot.context.throwIfAborted();
   // The marker must change before the layer appears, or an older program could read the layer without understanding it.

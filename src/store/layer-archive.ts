@@ -99,7 +99,9 @@ export function openLayers(context: Context, store: string): Layers {
 
 /** Returns the layers as archives, with the base first. */
 export function openStoreArchives(context: Context, store: string): Archive[] {
-  return openLayers(context, store).all.map((layer) => new LayerArchive(context, layer));
+  const layers = openLayers(context, store);
+  for (const warning of layers.warnings) context.warn(warning);
+  return layers.all.map((layer) => new LayerArchive(context, layer));
 }
 
 /** Reads every byte of a layer, and throws if one does not match its checksum. */

@@ -1,4 +1,4 @@
-// One target for each file of a store. A mutated file must give BAD_STORE or the right answers, never wrong ones.
+// There is one target for each file of a store. A mutated file must give BAD_STORE or the right answers, never wrong ones.
 import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';

@@ -44,7 +44,7 @@ describe('a store', () => {
       expect(report.notFound).to.deep.equal(notFound);
     }));
 
-  // 113 rows fill a page: these have a full leaf, one row more, a full second level, and a third.
+  // 113 rows fill a page, so these counts give a full leaf, one row more, a full second level, and a third.
   for (const count of [113, 114, 113 * 113, 113 * 113 + 1]) {
     it(`finds each of ${count} keys that share long prefixes`, async () => {
       const world = largeWorld(count);

@@ -15,6 +15,9 @@ export const FROZEN_STORE = join(ROOT, 'fixtures', 'frozen', 'store-1');
 /** This store of format 2 holds the ledger of tokens.js, with token indexes. */
 export const FROZEN_STORE_2 = join(ROOT, 'fixtures', 'frozen', 'store-2');
 
+/** This store of format 2 holds fixtures/clusters/minimized, whose accounts do not give its hashes. */
+export const FROZEN_MISMATCH = join(ROOT, 'fixtures', 'frozen', 'store-2-mismatch');
+
 export function copyOfStore(store = FROZEN_STORE) {
   const copy = tempDir();
   cpSync(store, copy, { recursive: true });

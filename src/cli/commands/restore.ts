@@ -13,6 +13,7 @@ import { examples, formatCount, printResult, table, warn } from '../output.js';
 interface Flags extends CommonFlags {
   out: string;
   tokenIndexes?: boolean;
+  allowMismatch?: boolean;
 }
 
 const ACTIONS = {
@@ -36,7 +37,8 @@ export function addRestoreCommand(program: Command): void {
   const command = addSnapshotArguments(program.command('restore'))
     .description('verify a snapshot and write it as an indexed store, or update a store with an incremental')
     .requiredOption('--out <dir>', 'a new or empty directory, or a store to apply an incremental to', outputPath)
-    .option('--token-indexes', 'also index token accounts by wallet and by mint, which speeds up serve');
+    .option('--token-indexes', 'also index token accounts by wallet and by mint, which speeds up serve')
+    .option('--allow-mismatch', "accept accounts that do not give the manifest's hashes, as in a minimized snapshot");
   addCommonFlags(command)
     .addHelpText(
       'after',
@@ -49,8 +51,8 @@ export function addRestoreCommand(program: Command): void {
     .action(async (full: string, incremental: string | undefined, flags: Flags) => {
       const { restore } = await import('../../operations/restore/index.js');
       const input = snapshotArguments(full, incremental);
-      const { out, tokenIndexes } = flags;
-      const report = await run(flags, (options) => restore(input, { ...options, out, tokenIndexes }));
+      const { out, tokenIndexes, allowMismatch } = flags;
+      const report = await run(flags, (options) => restore(input, { ...options, out, tokenIndexes, allowMismatch }));
       for (const warning of report.warnings) warn(warning);
       printResult(report, flags.json, render);
     });

@@ -19,7 +19,7 @@ type RestoreResult = Pick<RestoreReport, 'action' | 'warnings'>;
 
 async function create(context: Context, input: SnapshotInput, options: RestoreOptions): Promise<RestoreResult> {
   await checkEmptyDirectory(options.out, await guardInputs(input));
-  const checked = await requireIntact(await Snapshot.open(context, input));
+  const checked = await requireIntact(await Snapshot.open(context, input), {}, options);
   await publishDirectory(options.out, (stage) => writeStore(checked, stage, options.tokenIndexes ?? false));
   return { action: 'created', warnings: warningsOf(checked) };
 }
@@ -64,11 +64,11 @@ async function advance(context: Context, input: SnapshotInput, options: RestoreO
     // People run restore again to repair a store, so a damaged one must not be reported as up to date.
     context.phase = 'checking the store';
     for (const layer of layers.all) await checkLayer(context, layer);
-    return { action: 'unchanged', warnings: [] };
+    return { action: 'unchanged', warnings: layers.warnings };
   }
   const archive = new LayerArchive(context, layers.base);
   const base = { archive, ...(await readWholeMetadata(context, archive)) };
-  const checked = await requireIntact(new Snapshot(context, pairUp([base, incremental])));
+  const checked = await requireIntact(new Snapshot(context, pairUp([base, incremental])), {}, options);
   const directory = join(out, incrementalLayer(incremental.manifest.bank.slot));
   try {
     await publishDirectory(directory, (stage) => writeIncremental(checked, stage, layers));
@@ -94,6 +94,7 @@ export async function restore(input: SnapshotInput, options: RestoreOptions): Pr
   return withContext(settings, async (context) => {
     const { action, warnings } = await (isStore(out) ? advance : create)(context, input, settings);
     const layers = openLayers(context, out);
+    const { mismatches } = layers;
     const { slot, bankHash, liveAccounts } = layers.newest.metadata;
     return {
       ok: true,
@@ -102,11 +103,11 @@ export async function restore(input: SnapshotInput, options: RestoreOptions): Pr
       slot,
       baseSlot: layers.base.metadata.slot,
       bankHash,
-      verified: layers.mismatches.length === 0,
-      mismatches: layers.mismatches,
+      verified: mismatches.length === 0,
+      ...(mismatches.length > 0 && { mismatches }),
       liveAccounts,
       tokenIndexes: layers.hasTokenIndexes,
-      warnings: [...warnings, ...layers.warnings],
+      warnings,
     };
   });
 }

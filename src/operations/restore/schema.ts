@@ -1,9 +1,15 @@
 import { z } from 'zod';
+import {
+  type MismatchOptions,
+  type MismatchReport,
+  mismatchOptions,
+  mismatchReport,
+} from '../../checks/allow-mismatch.js';
 import type { RunOptions } from '../../runtime/context.js';
 import { base58Key, count, decimal, type FieldsOf, runOptions } from '../../schema/options.js';
 
 /** The options of `restore`. */
-export interface RestoreOptions extends RunOptions {
+export interface RestoreOptions extends RunOptions, MismatchOptions {
   /** A new or empty directory, or a store to update with an incremental. */
   out: string;
   /** Also indexes token accounts by wallet and by mint, which speeds up `serve`. Updates of the store keep them. */
@@ -12,12 +18,13 @@ export interface RestoreOptions extends RunOptions {
 
 export const restoreOptions = z.strictObject({
   ...runOptions,
+  ...mismatchOptions,
   out: z.string().min(1),
   tokenIndexes: z.boolean().optional(),
 } satisfies FieldsOf<RestoreOptions>);
 
 /** The result of `restore`. It describes the store as it is afterwards. */
-export interface RestoreReport {
+export interface RestoreReport extends MismatchReport {
   /** Always true, because `restore` throws if it fails. */
   ok: true;
   /** What was done: a store was `created`, was `advanced` by an incremental, or had it already and is `unchanged`. */
@@ -32,8 +39,6 @@ export interface RestoreReport {
   bankHash: string;
   /** False if the store was written with `allowMismatch` from accounts that do not give the manifest's hashes. */
   verified: boolean;
-  /** The names of the checks that failed and were allowed to. The list is empty if `verified` is true. */
-  mismatches: string[];
   /** How many accounts exist at the slot. */
   liveAccounts: number;
   /** Whether the store indexes token accounts by wallet and by mint. */
@@ -50,7 +55,7 @@ export const restoreReport = z.object({
   baseSlot: decimal,
   bankHash: base58Key,
   verified: z.boolean(),
-  mismatches: z.array(z.string()),
+  ...mismatchReport,
   liveAccounts: count,
   tokenIndexes: z.boolean(),
   warnings: z.array(z.string()),
