@@ -1,7 +1,7 @@
 // These targets run whole operations. An archive's file is changed and packed again, so that no checksum stops the change.
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { accounts, inspect, migrate, SnapcodecError, toBase58, verify } from '../../dist/index.js';
+import { accounts, inspect, listCodecs, migrate, SnapcodecError, toBase58, verify } from '../../dist/index.js';
 import { readKeyFile } from '../../dist/query/key-file.js';
 import { KeyTable } from '../../dist/records/key-table.js';
 import { readAccounts } from '../../dist/rewrite/account-files.js';
@@ -12,7 +12,7 @@ import { mutateBytes } from './mutate.js';
 import { mutateManifest, OPTIONS, PARTS, pack, streamOf, unpacked } from './seeds.js';
 
 const RELEASES = ['1.1', '1.2', '1.4', '1.9', '1.14', '1.18', '2.2', '3.0', '4.4', 'firedancer'];
-const VERSIONS = ['1.1.0', '1.2.0', 'hot-v1'];
+const VERSIONS = listCodecs().map(({ version }) => version);
 const SNAPSHOTS = [
   { folder: '1.1-plain' },
   { folder: '1.9-pair' },
