@@ -16,7 +16,7 @@ export class StreamedDocument {
     this.#isListEmpty = true;
   }
 
-  /** `items` are JSON values, if any, with commas between them, and with no text from an archive in them. */
+  /** `items` are JSON values with commas between them. Any text from an archive must already be escaped. */
   async add(items: string): Promise<void> {
     if (items === '') return;
     const text = `${this.#pending}${this.#isListEmpty ? '' : ','}\n${items}`;

@@ -26,7 +26,7 @@ export interface QueryOptions extends ReadOptions {
   owners?: readonly Pubkey[];
   /** Keep only the accounts at these addresses, and those in the file `pubkeysFrom`. */
   pubkeys?: readonly Pubkey[];
-  /** The path of a text, CSV or JSON file of addresses. */
+  /** The path of a text, CSV or JSON file of addresses, or `-` for standard input. */
   pubkeysFrom?: string;
   /** Keep only these mints and their token accounts, of SPL Token or Token-2022. */
   mints?: readonly Pubkey[];

@@ -39,10 +39,10 @@ export function* keysIn(table: KeyTable): Generator<Uint8Array> {
   for (let number = 0; number < table.size; number++) yield table.key(number);
 }
 
-async function wantedPubkeys({ pubkeys, pubkeysFrom }: QueryOptions): Promise<KeyTable | undefined> {
+async function wantedPubkeys(context: Context, { pubkeys, pubkeysFrom }: QueryOptions): Promise<KeyTable | undefined> {
   if (!pubkeys && !pubkeysFrom) return undefined;
   const table = keyTableOf(pubkeys ?? []);
-  if (pubkeysFrom) await readKeyFile(pubkeysFrom, table);
+  if (pubkeysFrom) await readKeyFile(pubkeysFrom, table, context);
   return table;
 }
 
@@ -102,8 +102,11 @@ export class Query {
 
   static async open(context: Context, input: SnapshotInput, options: QueryOptions): Promise<Query> {
     // This starts to listen for the errors of a stream, and so must come before the first wait.
-    inputsOf(input);
-    const pubkeys = await wantedPubkeys(options);
+    const inputs = inputsOf(input);
+    if (options.pubkeysFrom === '-' && inputs.includes('-')) {
+      throw new SnapcodecError('USAGE', 'the snapshot and the key file cannot both come from standard input');
+    }
+    const pubkeys = await wantedPubkeys(context, options);
     return new Query(context, input, await openSource(context, input, options), options, pubkeys);
   }
 

@@ -1,4 +1,4 @@
-// Made-up snapshots, and a naive model of what they hold. Their heads are a fixture's, so their hashes do not verify.
+// This file makes up snapshots, and has a naive model of what they hold. Their metadata is a fixture's, so their hashes do not verify.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { base58 } from '@scure/base';
@@ -57,7 +57,7 @@ export const worlds = fc
   .map(([first, ...others]) => [{ ...first, slot: first.slot % (BASE_SLOT + 1) }, ...others]);
 
 export function forAll(arbitraries, numRuns, check) {
-  return fc.assert(fc.asyncProperty(...arbitraries, check), { seed: 20261220, numRuns });
+  return fc.assert(fc.asyncProperty(...arbitraries, check), { numRuns });
 }
 
 // A hook, because on Node 24 mocha cannot load a module that awaits at its top level.

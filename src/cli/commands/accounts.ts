@@ -51,7 +51,7 @@ export function addAccountsCommand(program: Command): void {
     .description('list or export the accounts of a snapshot')
     .option('--owner <pubkey>', 'only accounts that this program owns (repeatable)', pastedKeys)
     .option('--pubkey <pubkey>', 'only the account at this address (repeatable)', pastedKeys)
-    .option('--pubkeys-from <file>', 'only the addresses in this text, CSV or JSON file', userPath)
+    .option('--pubkeys-from <file>', 'only the addresses in this text, CSV or JSON file (- for stdin)', userPath)
     .option('--mint <pubkey>', 'only this mint and its SPL Token or Token-2022 accounts (repeatable)', pastedKeys)
     .option('--size <bytes>', 'only accounts with exactly this much data', wholeNumber(0))
     .option(
