@@ -17,6 +17,8 @@ export const TOKEN_ACCOUNT_SIZE = 165;
 /** The value at `TOKEN_STATE` of a frozen account. */
 export const FROZEN = 2;
 
+const NATIVE_RESERVE = 109;
+const CLOSE_AUTHORITY = 129;
 const MINT_SIZE = 82;
 const MULTISIG_SIZE = 355;
 
@@ -85,6 +87,15 @@ function hasKindAt(bytes: Uint8Array, at: number, length: number, kind: number):
 /** Whether the `length` bytes at `at` are an initialized token account, by the quick test that Agave's filters use. */
 export function isTokenAccountAt(bytes: Uint8Array, at: number, length: number): boolean {
   return (length === TOKEN_ACCOUNT_SIZE || hasKindAt(bytes, at, length, ACCOUNT_KIND)) && bytes[at + TOKEN_STATE] !== 0;
+}
+
+/** Whether an account that passed `isTokenAccountAt` also has a valid state and valid option tags, and so can be used. */
+export function isWellFormedTokenAt(view: DataView, at: number): boolean {
+  const tags =
+    view.getInt32(at + TOKEN_DELEGATE, true) |
+    view.getInt32(at + NATIVE_RESERVE, true) |
+    view.getInt32(at + CLOSE_AUTHORITY, true);
+  return (tags & ~1) === 0 && view.getUint8(at + TOKEN_STATE) <= FROZEN;
 }
 
 /** Whether the `length` bytes at `at` have the size and kind of a mint. Only `readMint` says whether they are one. */

@@ -36,7 +36,9 @@ describe('holders', () => {
       token(4, 'token', { mint: PLAIN, owner: BOB, amount: 5n }),
       token(5, 'token', { mint: PLAIN, owner: BOB, amount: 77n }),
       token(6, 'token', { mint: PLAIN, owner: BOB, amount: 2n ** 60n }),
-      // None of these three is an account of the mint.
+      // None of these five is an account of the mint.
+      token(14, 'token', { mint: PLAIN, owner: BOB, amount: 9n, state: 3 }),
+      accountAt(addressOf(115), PROGRAMS.token, tokenData({ mint: PLAIN, owner: BOB, amount: 9n }).fill(2, 129, 130)),
       token(7, 'token', { mint: PLAIN, owner: BOB, amount: 9n, state: 0 }),
       token(8, 'token2022', { mint: PLAIN, owner: BOB, amount: 9n }),
       token(9, 'system', { mint: PLAIN, owner: BOB, amount: 9n }),

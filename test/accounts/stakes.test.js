@@ -19,7 +19,7 @@ describe('the stakes of ledgers that validators wrote', () => {
     it(`add up to the bank's total for each vote account in ${folder}`, async () => {
       const { paths, expected } = fixture(folder, index);
       const { rows, report } = await listed(stakes, paths, { by: 'voter' });
-      const { bank } = (await readManifest(paths)).manifest;
+      const { bank } = await readManifest(paths);
       const stated = Array.from(bank.stakes.voteAccounts, ({ key, value }) => [toBase58(key), value.stake]);
       const counted = rows.map(({ voter, effective }) => [voter, effective]);
       expect(counted.filter(([, stake]) => stake > 0n)).to.have.deep.members(stated.filter(([, stake]) => stake > 0n))

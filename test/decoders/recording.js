@@ -97,7 +97,9 @@ export function testRecording(directory) {
       )) {
         const amounts = single.filter(({ mint }) => mint === params[0]).map(({ amount }) => amount);
         const largest = amounts.sort((a, b) => Number(b - a)).slice(0, 20);
-        expect(largest.map(String), params[0]).to.deep.equal(result.value.map(({ amount }) => amount));
+        // Agave lists a malformed account with the amount 0, and we leave it out.
+        const balances = result.value.map(({ amount }) => BigInt(amount)).filter(Boolean);
+        expect(largest.filter(Boolean), params[0]).to.deep.equal(balances);
       }
       for (const { mint, supply } of report.mints) expect(supply).to.equal(accounts.get(mint).data.parsed.info.supply);
       const sums = {};

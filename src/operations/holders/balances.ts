@@ -1,6 +1,13 @@
 // A worker turns the token accounts of a batch into sortable entries, and adds them up.
 import { copyWords, viewOf } from '../../binary/bytes.js';
-import { EXTENSIONS_START, TOKEN_AMOUNT, TOKEN_MINT, TOKEN_OWNER, TOKEN_STATE } from '../../decoders/token.js';
+import {
+  EXTENSIONS_START,
+  isWellFormedTokenAt,
+  TOKEN_AMOUNT,
+  TOKEN_MINT,
+  TOKEN_OWNER,
+  TOKEN_STATE,
+} from '../../decoders/token.js';
 import { extensionLengthAt, extensionType, findExtensionAt } from '../../decoders/token-extensions.js';
 import { type Selected, type SelectPlan, select } from '../../query/select.js';
 import { KeyTable } from '../../records/key-table.js';
@@ -61,7 +68,7 @@ export const balancesTask: Task<Input, Selected & { entries: Uint8Array; balance
       const data = at + HEADER_SIZE;
       // The filter also lets the mints themselves through.
       const mint = isTokenRecord(list, at) ? mints.find(view, data + TOKEN_MINT) : -1;
-      if (mint < 0) continue;
+      if (mint < 0 || !isWellFormedTokenAt(view, data)) continue;
       const program = TOKEN_PROGRAMS.find(view, at + OWNER);
       const sum = sums.get(2 * mint + program) ?? {
         mint,
