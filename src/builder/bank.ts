@@ -56,7 +56,7 @@ function bankOf(release: Release, slots: readonly bigint[]): Bank {
   return {
     ...timing,
     blockhashQueue: blockhashQueueOf(slots),
-    ancestors: release.needsOldBankFields ? [{ key: slot, value: 0n }] : [],
+    ancestors: release.writesOldBankFields ? [{ key: slot, value: 0n }] : [],
     hash: NO_HASH,
     parentHash: named('bank', parentSlot),
     parentSlot,
@@ -71,7 +71,7 @@ function bankOf(release: Release, slots: readonly bigint[]): Bank {
     genesisCreationTime: GENESIS.creationTime,
     accountsDataLen: 0n,
     slot,
-    epoch: release.needsOldBankFields ? epoch : 0n,
+    epoch: release.writesOldBankFields ? epoch : 0n,
     blockHeight: BigInt(slots.length - 1),
     leaderId: NODE,
     collectorFees: 0n,

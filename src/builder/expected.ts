@@ -5,10 +5,31 @@ import { snapshotHashOf } from '../bank/identity.js';
 import { toBase58 } from '../binary/base58.js';
 import { concat, toHex, u64Bytes } from '../binary/bytes.js';
 import type { Account } from '../records/layout.js';
-import { base58Key, count, decimal } from '../schema/options.js';
+import { base58Key, count, decimal, type FieldsOf } from '../schema/options.js';
 import type { SmallArchive } from './archive.js';
 
 /** What any reader must find in a snapshot. */
+export interface ExpectedState {
+  /** The text of the archive's `version` entry. */
+  version: string;
+  /** The hash in the archive's file name, in base58. */
+  snapshotHash: string;
+  /** The snapshot's slot, as a decimal string. */
+  slot: string;
+  /** The epoch of that slot, as a decimal string. */
+  epoch: string;
+  /** The bank hash, in base58. */
+  bankHash: string;
+  /** The total of lamports that the bank states, as a decimal string. */
+  capitalization: string;
+  /** How many accounts exist at the snapshot's slot. */
+  liveAccounts: number;
+  /** The size of those accounts' data. */
+  liveDataBytes: number;
+  /** The SHA-256 of the live accounts, in hex. docs/conformance.md gives its input. */
+  stateDigest: string;
+}
+
 export const expectedState = z.object({
   version: z.string(),
   snapshotHash: base58Key,
@@ -18,12 +39,10 @@ export const expectedState = z.object({
   capitalization: decimal,
   liveAccounts: count,
   liveDataBytes: count,
-  /** The hex SHA-256 of the live accounts; docs/conformance.md gives its input. */
   stateDigest: z.string().regex(/^[0-9a-f]{64}$/),
-});
-export type ExpectedState = z.infer<typeof expectedState>;
+} satisfies FieldsOf<ExpectedState>);
 
-/** Replays the writes. No reader of ours takes part, so the result can be held against them. */
+/** Replays the writes. No reader of ours takes part, so the result can be used to test them. */
 function liveAccounts(archives: SmallArchive[]): Account[] {
   const writes = archives.flatMap(({ storages }) => storages).flatMap(({ accounts }) => accounts);
   const latest = new Map(writes.map((account) => [toHex(account.pubkey), account]));

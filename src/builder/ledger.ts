@@ -1,4 +1,5 @@
-// From a history of writes to archives. A plan without hashes goes through the steps and the sealing of `migrate`.
+// Turns a history of writes into archives. A draft without hashes goes through the steps of `migrate`, which make it fit
+// the release, and then gets its hashes.
 import { Readable } from 'node:stream';
 import { NATIVE_LOADER, NATIVE_MINT } from '../bank/addresses.js';
 import { capitalizationBy } from '../bank/capitalization.js';
@@ -13,7 +14,7 @@ import { SnapcodecError } from '../errors.js';
 import { hashRecords } from '../hashing/account-hash.js';
 import { type Account, encodeRecord } from '../records/layout.js';
 import type { Release } from '../releases/release.js';
-import { LASTING_BUILTINS, RELEASES } from '../releases/table.js';
+import { DEFAULT_RELEASE } from '../releases/table.js';
 import { MigrationPlan, releaseStep } from '../rewrite/migration-plan.js';
 import { checkHolds } from '../rewrite/plan-archive.js';
 import { recordsOf } from '../rewrite/plan-records.js';
@@ -27,9 +28,7 @@ import { entriesOf, packEntries, type SmallArchive, type Storage, storageList } 
 import { manifestOf, statusCacheOf } from './bank.js';
 import { firstAccounts, GENESIS, slotHistory } from './cluster.js';
 
-export const NEWEST = RELEASES[RELEASES.length - 1];
-
-/** In the second epoch, so that a reader must derive the epoch, and before the window of its accounts hash. */
+/** This slot lies in the second epoch, so that a reader must derive the epoch, and before the epoch accounts hash. */
 export const USUAL_SLOT = 9000n;
 
 /** What becomes one storage. An account without lamports is a deletion. */
@@ -97,19 +96,17 @@ function withStorages(
   return { ...archive, manifest: { ...manifest, accountsDb }, storages, baseSlot: base?.manifest.bank.slot };
 }
 
-/** From 3.0 a loader demands no builtin, but a transaction still needs the account of its program. */
-const programs = releaseStep('programs', (plan, { builtins }) =>
-  addBuiltins(plan, builtins.length > 0 ? [] : LASTING_BUILTINS),
-);
+/** Even where a loader demands no builtin's account, a transaction needs the account of its program. */
+const programs = releaseStep('programs', (plan, { builtins }) => addBuiltins(plan, builtins));
 
 async function planOf(context: Context, release: Release, archives: SmallArchive[]): Promise<MigrationPlan> {
-  // Not the codec that was asked for, which may have no room for the plan's tail, or be the one under test.
-  const codec = getCodec(NEWEST.versions[0]);
+  // The codec that was asked for may have no room for the draft's tail, or be the one under test.
+  const codec = getCodec(DEFAULT_RELEASE.versions[0]);
   const tars = [];
   for (const archive of archives)
     tars.push(Readable.from([await packEntries(context, entriesOf({ ...archive, codec }), 'none')]));
   const snapshot = await Snapshot.open(context, tars);
-  // Its checks fail, as it has no hashes yet.
+  // The draft fails its checks, because it has no hashes yet.
   const checked = await runChecks(snapshot, extrasFor(snapshot, release, GENESIS));
   // A release that does not check the capitalization keeps the plan's rule, so that must be the one of its time.
   snapshot.manifest.bank.capitalization = capitalizationBy('withoutNative', checked.state.tally);

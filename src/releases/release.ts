@@ -2,39 +2,64 @@ import type { Compression } from '../archive/names.js';
 import type { FormSchedule } from '../bank/hash-forms.js';
 import type { VoteVersion } from '../bank/vote-versions.js';
 import type { TailField } from '../codecs/v1_2_0/tail.js';
+import type { ErrorNumbering } from '../codecs/wire/error-numbering.js';
 import type { Cluster } from '../codecs/wire/genesis.js';
 import type { Builtin } from './builtins.js';
 import type { Gate } from './features.js';
 
-/** What the last patch of a release demands of a snapshot. */
+/** The sizes of the tables that a loader allocates before it reads the snapshot. */
+export interface Capacity {
+  accountData: number;
+  hardForks: number;
+  delegations: number;
+  cachedVoters: number;
+  /** How many epochs may have stakes. */
+  epochs: number;
+  votersPerEpoch: number;
+}
+
+/**
+ * What the last patch of a release demands of a snapshot. Each field states one fact. A step that needs another fact
+ * gets a new field, even if an existing one happens to change in the same release.
+ */
 export interface Release {
   id: string;
   /** The patch whose real loader has taken our output. Without one, the row comes from reading the release's source. */
   provedOn?: string;
 
   // The container.
-  /** The first of each is what we write. */
+  /** The versions that it reads. We write the first. */
   versions: string[];
+  /** The compressions that it reads. We write the first. */
   compressions: Compression[];
   /** It can be told to take a plain tar under the name of a bzip2 one. */
   takesMisnamedTar: boolean;
   takesIncrementals: boolean;
+  /** The manifest and the status cache may be sparse tar entries. */
   takesSparseMetadata: boolean;
-  /** Firedancer reads the archive as a stream, and is stricter for it. */
-  streams: boolean;
+  takesSparseStorages: boolean;
+  /** The `version` entry may not have white space or a leading `v`. */
+  needsExactVersion: boolean;
+  needsManifestFirst: boolean;
+  capacity?: Capacity;
 
   // The storages.
+  /** It takes the storages and their lengths from the manifest's list, and not from the tar. */
   needsStorageList: boolean;
+  /** The archive may lack a listed storage, as long as the hashes hold. */
+  takesAbsentStorage: boolean;
   readsPastListedLength: boolean;
   needsOneStoragePerSlot: boolean;
   needsDistinctWriteVersions: boolean;
   needsDistinctPubkeys: boolean;
 
   // The hashes.
-  /** The form in which it hashes an account: `byFeature` leaves out the slot once a feature says so. */
+  /** The form in which it hashes an account. With `byFeature` it leaves out the slot once a feature says so. */
   forms: FormSchedule | Record<Cluster, FormSchedule> | 'byFeature';
   /** It takes a stored hash as it is, and computes one only where that is zero. */
   trustsStoredHashes: boolean;
+  /** It writes the delta hash into the manifest. Earlier releases leave that field zero, although they use the hash. */
+  statesDeltaHash: boolean;
   incrementalHash: Gate;
   epochAccountsHash: Gate;
   lattice: Gate;
@@ -42,34 +67,68 @@ export interface Release {
   noDeltaHash: Gate;
   /** Without `skipRentRewrites`, it counts the slot's rent partition into the delta hash. */
   hashesRentPartition: boolean;
-  /** It counts every lamport. Before that, sysvars and builtins are left out; 1.1 and 1.2 do not check. */
+  /** It counts every lamport. Otherwise it leaves out sysvars and builtins, or does not check the total at all. */
   plainCapitalization: Gate | 'unchecked';
 
   // The manifest.
-  /** The last tail field that it reads, and the last that we write for it. */
+  /** The last tail field that it reads. With `anything` it ignores the bytes that it does not know. */
   readsTail: TailField | 'none' | 'anything';
+  /** The last tail field that we write for it. */
   writesTail: TailField | 'none';
+  /** It loads a bank without a block id, but panics when it leads the next slot. */
+  needsBlockId: boolean;
+  takesZeroBlockId: boolean;
   takesPayoutInTail: boolean;
   takesPayoutInSysvar: boolean;
   takesEpochStakesInBank: boolean;
-  /** It reads the bank fields that 4.1 and later write as zero. */
+  /** It keeps the delegations of the epoch stakes, where later releases keep only the vote accounts. */
+  keepsEpochDelegations: boolean;
+  /** The stakes of the leader-schedule epoch may hold vote accounts without stake. */
+  takesUnstakedVoters: boolean;
+  /** It reads `epoch`, `ancestors` and `rentCollector`, where later releases derive them. */
   needsOldBankFields: boolean;
+  /** It writes those three fields, where later releases leave them empty. */
+  writesOldBankFields: boolean;
+  /** It divides by the field that is now `accountsDataLen`, and was then the slots per storage segment. */
   dividesBySegment: boolean;
-  checksCaches: boolean;
+  /** It compares the stakes cache with the accounts. */
+  checksStakesCache: boolean;
+  /** It refuses a cached vote account that does not parse. */
   checksVoteAccounts: boolean;
   checksLeader: boolean;
   /** It builds tables with a row for each slot of the epoch. */
   needsBoundedEpoch: boolean;
-  /** Which bank fields it compares with the genesis file. */
-  checksGenesis: false | { slotTime: boolean; hashesPerTick: boolean };
+  fewestSlotsPerEpoch: bigint;
+
+  // The genesis file and the bank's timing.
+  /** It compares the creation time, the ticks per slot and the epoch schedule with the genesis file. */
+  checksGenesis: boolean;
   knowsDevelopmentCluster: boolean;
+  /** What the bank's slot time follows: the genesis file, or the `reduce_slot_time_to_*` features. */
+  slotTimeFrom: 'genesis' | 'features';
+  /** No feature changes the hashes per tick, so they are those of the genesis file. */
+  hashesPerTickFromGenesis: boolean;
+  /** Alpenglow has replaced Proof of History, and with it the hashes per tick. */
+  alpenglow: Gate;
+
+  // The status cache.
+  /** It compares the slots of the status cache with the SlotHistory sysvar. */
+  checksStatusSlots: boolean;
+  /** Before Alpenglow, the status cache must have an entry for some blockhash. */
+  needsBlockhashGroup: boolean;
+  /** Which table of error tags it has. */
+  errorNumbering: ErrorNumbering;
   /** The highest tags of TransactionError and InstructionError. */
   lastErrors: [transaction: number, instruction: number];
 
   // The accounts.
   builtins: Builtin[];
+  /** It cannot load without the accounts of its builtins. Later releases miss one only when a transaction calls it. */
+  needsBuiltinAccounts: boolean;
   needsNativeMint: boolean;
+  needsRentSysvar: boolean;
+  /** The newest layout of vote accounts that it reads. */
   voteVersion: VoteVersion;
-  /** Vote accounts without one are left out of new epoch stakes. */
-  needsBlsKeys: boolean;
+  /** Vote accounts without a BLS key are left out of new epoch stakes. */
+  needsBlsKeys: Gate;
 }

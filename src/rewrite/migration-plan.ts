@@ -1,12 +1,13 @@
 import { epochStakesOf } from '../bank/epoch-stakes.js';
 import { isActiveFeature } from '../bank/sysvars.js';
+import { viewOf } from '../binary/bytes.js';
 import type { CheckedSnapshot } from '../checks/run-checks.js';
 import type { Manifest } from '../codecs/manifest.js';
 import type { Bank } from '../codecs/wire/bank.js';
 import type { Cluster, Genesis } from '../codecs/wire/genesis.js';
 import type { EpochStakes } from '../codecs/wire/stakes.js';
 import type { StatusCache } from '../codecs/wire/status-cache.js';
-import { FEATURES, type Gate } from '../releases/features.js';
+import { FEATURES, type Feature, type Gate } from '../releases/features.js';
 import type { Release } from '../releases/release.js';
 import { AccountEdits } from './account-edits.js';
 import type { Change } from './report.js';
@@ -25,7 +26,7 @@ export function releaseStep(name: string, apply: (plan: MigrationPlan, release: 
 export interface Obstacle {
   name: string;
   detail: string;
-  /** No migration removes it. */
+  /** True if no migration can remove the obstacle. */
   final?: boolean;
 }
 
@@ -43,7 +44,7 @@ export class MigrationPlan {
   readonly changes: Change[] = [];
   readonly obstacles: Obstacle[] = [];
   readonly warnings: string[] = [];
-  /** Set once a step has changed them. The step `epoch-stakes` then puts them where the release looks. */
+  /** The epoch stakes, once a step has changed them. The step `epoch-stakes` then puts them where the release looks. */
   newEpochStakes: Map<bigint, EpochStakes> | undefined;
   #step = '';
 
@@ -70,13 +71,20 @@ export class MigrationPlan {
     return this.newEpochStakes ?? epochStakesOf(this.manifest);
   }
 
-  /** Only the genesis file says. */
+  /** The manifest does not name its cluster, so this needs the genesis file. */
   get cluster(): Cluster | undefined {
     return this.genesis?.clusterType.type;
   }
 
   holds(gate: Gate): boolean {
-    return typeof gate === 'boolean' ? gate : isActiveFeature(this.accounts.get(FEATURES[gate]));
+    return typeof gate === 'boolean' ? gate : this.activationOf(gate) !== undefined;
+  }
+
+  /** The slot in which a feature became active. Like a validator, this ignores an activation that lies ahead. */
+  activationOf(feature: Feature): bigint | undefined {
+    const account = this.accounts.get(FEATURES[feature]);
+    const slot = account && isActiveFeature(account) ? viewOf(account.data).getBigUint64(1, true) : undefined;
+    return slot !== undefined && slot <= this.bank.slot ? slot : undefined;
   }
 
   run(steps: readonly Step[]): this {

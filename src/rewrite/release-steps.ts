@@ -2,19 +2,20 @@ import { EPOCH_REWARDS_SYSVAR, NATIVE_MINT } from '../bank/addresses.js';
 import { rentPartition as partitionOf } from '../bank/rent-partition.js';
 import type { Extras } from '../checks/run-checks.js';
 import type { Genesis } from '../codecs/wire/genesis.js';
-import { CORE_PROGRAMS } from '../releases/builtins.js';
+import { CORE_PROGRAMS, LASTING_BUILTINS } from '../releases/builtins.js';
 import { FEATURES } from '../releases/features.js';
 import type { Release } from '../releases/release.js';
-import { LASTING_BUILTINS } from '../releases/table.js';
 import type { Snapshot } from '../snapshot/open/snapshot.js';
 import type { Step } from './migration-plan.js';
-import { genesisFile, leader, oldBankFields, timing } from './steps/bank-fields.js';
+import { genesisFile, leader, oldBankFields } from './steps/bank-fields.js';
+import { capacity } from './steps/capacity.js';
 import { container } from './steps/container.js';
 import { hashes, rentPartition } from './steps/hashes.js';
 import { builtins, nativeMint, rewardsPools } from './steps/programs.js';
 import { stakesCache, unreadableVoters } from './steps/stakes-cache.js';
-import { errorTags, statusSlots } from './steps/status-cache.js';
+import { blockhashGroup, errorTags, statusSlots } from './steps/status-cache.js';
 import { epochStakes, rewardPayout, tail } from './steps/tail.js';
+import { timing } from './steps/timing.js';
 import { voteAccounts } from './steps/votes.js';
 
 /** What every plan ends with, in the order in which the steps depend on each other: accounts, their caches, the bank. */
@@ -31,7 +32,9 @@ export function releaseSteps(convertVotes = false): Step[] {
     stakesCache,
     unreadableVoters,
     statusSlots,
+    blockhashGroup,
     errorTags,
+    capacity,
     epochStakes,
     timing,
     oldBankFields,

@@ -2,13 +2,13 @@ import { toBase58 } from '../../binary/base58.js';
 import { encode } from '../../binary/wire.js';
 import { entriesOf, nameOf, packEntries } from '../../builder/archive.js';
 import { expectedOf } from '../../builder/expected.js';
-import { buildLedger, NEWEST, USUAL_SLOT, type Writes } from '../../builder/ledger.js';
+import { buildLedger, USUAL_SLOT, type Writes } from '../../builder/ledger.js';
 import { requireIntact } from '../../checks/run-checks.js';
 import { requestedCodec } from '../../codecs/dispatcher.js';
 import { genesis } from '../../codecs/wire/genesis.js';
 import { SnapcodecError } from '../../errors.js';
 import { type Account, tombstone } from '../../records/layout.js';
-import { findRelease } from '../../releases/table.js';
+import { DEFAULT_RELEASE, findRelease } from '../../releases/table.js';
 import { withContext } from '../../runtime/context.js';
 import { checkEmptyDirectory, publishDirectory, writeAll } from '../../runtime/output.js';
 import { parseOptions } from '../../schema/options.js';
@@ -18,20 +18,26 @@ import { type BuildOptions, type BuildReport, buildOptions } from './schema.js';
 
 const INCREMENTAL_SLOT = USUAL_SLOT + 100n;
 
-function writesOf(slot: bigint, accounts: Account[]): Writes[] {
+function writesOf(slot: bigint, accounts: readonly Account[]): Writes[] {
   const seen = new Set<string>();
   for (const key of accounts.map(({ pubkey }) => toBase58(pubkey))) {
     if (seen.has(key)) throw new SnapcodecError('USAGE', `the account ${key} is given twice`);
     seen.add(key);
   }
-  return [{ slot, accounts }];
+  return [{ slot, accounts: [...accounts] }];
 }
 
-/** Writes a valid snapshot, and its genesis file, that holds a few accounts. The same options give the same bytes. */
+/**
+ * Writes a valid snapshot that holds the given accounts, and its genesis file. The same options give the same bytes.
+ *
+ * @example
+ * const pubkey = '4vJ9JU1bJJE96FWSJKvHsmmFADCg4gpZQff4P3bkLKi';
+ * const { files } = await buildSnapshot({ out: 'ledger', accounts: [{ pubkey, lamports: 1_000_000_000n }] });
+ */
 export async function buildSnapshot(options: BuildOptions): Promise<BuildReport> {
   const request = parseOptions(buildOptions, options);
   const { out, accounts, incremental } = request;
-  const release = request.for === undefined ? NEWEST : findRelease(request.for);
+  const release = request.for === undefined ? DEFAULT_RELEASE : findRelease(request.for);
   if (incremental && !release.takesIncrementals)
     throw new SnapcodecError('USAGE', `${release.id} takes no incremental archives`);
   const codec = requestedCodec(request.version ?? release.versions[0]);

@@ -1,49 +1,63 @@
 import { z } from 'zod';
-import { COMPRESSIONS } from '../../archive/names.js';
-import { LARGEST_ACCOUNT } from '../../bank/units.js';
-import { keyFromBase58 } from '../../binary/base58.js';
-import { U64_MAX } from '../../binary/bytes.js';
-import { expectedState } from '../../builder/expected.js';
-import { base58Key, runOptions } from '../../schema/options.js';
+import { COMPRESSIONS, type Compression } from '../../archive/names.js';
+import { type ExpectedState, expectedState } from '../../builder/expected.js';
+import type { Pubkey } from '../../records/layout.js';
+import { type AccountInput, accountOption, keyBytesOption } from '../../rewrite/account-option.js';
+import type { RunOptions } from '../../runtime/context.js';
+import { type FieldsOf, runOptions } from '../../schema/options.js';
 
-const bytes = z.instanceof(Uint8Array) as z.ZodType<Uint8Array, Uint8Array>;
-const u64 = z.bigint().min(0n).max(U64_MAX);
-const key = z.union(
-  [base58Key.transform((text) => keyFromBase58(text) as Uint8Array), bytes.refine(({ length }) => length === 32)],
-  'expected 32 bytes, or their base58',
-);
+/** What happens between the full and the incremental archive. */
+interface IncrementalChanges {
+  /** The accounts to add or replace. */
+  accounts?: readonly AccountInput[];
+  /** The addresses of the accounts to delete. */
+  remove?: readonly Pubkey[];
+}
 
-/** Not strict, so that what `accounts` yields can be passed on. */
-const account = z.object({
-  pubkey: key,
-  lamports: u64.min(1n),
-  /** Default: the System Program. */
-  owner: key.default(() => new Uint8Array(32)),
-  executable: z.boolean().default(false),
-  rentEpoch: u64.default(0n),
-  data: bytes.refine(({ length }) => length <= LARGEST_ACCOUNT, 'more than 10 MiB').default(() => new Uint8Array(0)),
-});
+/** The options of `buildSnapshot`. */
+export interface BuildOptions extends RunOptions {
+  /** The directory to write into. It must be new or empty. */
+  out: string;
+  /** The accounts of the full archive. The few that a bank needs in order to run are added to them. */
+  accounts: readonly AccountInput[];
+  /** The release that is to load the snapshot, such as `1.18`. Default: the one that `fork` writes for. */
+  for?: string;
+  /** The version of the archives. Default: the one that the release writes. */
+  version?: string;
+  /** The compression of the archives. Default: zstd, or bzip2 where the release reads nothing else. */
+  compression?: Compression;
+  /** With this, an incremental archive is written as well. */
+  incremental?: IncrementalChanges;
+}
+
+const incrementalChanges = z.strictObject({
+  accounts: z.array(accountOption).readonly().default([]),
+  remove: z.array(keyBytesOption).readonly().default([]),
+} satisfies FieldsOf<IncrementalChanges>);
 
 export const buildOptions = z.strictObject({
   ...runOptions,
-  /** A new or empty directory. */
   out: z.string().min(1),
-  accounts: z.array(account),
-  /** The release whose dialect is written. Default: the newest. */
+  accounts: z.array(accountOption).readonly(),
   for: z.string().optional(),
-  /** Default for both: what that release reads. */
   version: z.string().optional(),
   compression: z.enum(COMPRESSIONS).optional(),
-  /** Also writes an incremental archive, which adds or replaces `accounts` and deletes `remove`. */
-  incremental: z.strictObject({ accounts: z.array(account).default([]), remove: z.array(key).default([]) }).optional(),
-});
-export type BuildOptions = z.input<typeof buildOptions>;
+  incremental: incrementalChanges.optional(),
+} satisfies FieldsOf<BuildOptions>);
+
+/** The result of `buildSnapshot`. With an incremental archive, the figures are those of the pair. */
+export interface BuildReport extends ExpectedState {
+  /** Always true, because a failure throws. */
+  ok: true;
+  /** The path of the full archive and, if there is one, that of the incremental archive. */
+  files: string[];
+  /** The path of the genesis file. */
+  genesis: string;
+}
 
 export const buildReport = z.object({
   ok: z.literal(true),
-  /** The paths of the full archive and, if there is one, the incremental. */
   files: z.array(z.string()),
   genesis: z.string(),
   ...expectedState.shape,
-});
-export type BuildReport = z.infer<typeof buildReport>;
+} satisfies FieldsOf<BuildReport>);

@@ -2,14 +2,10 @@ import { RENT_SYSVAR } from '../../bank/addresses.js';
 import { scheduledLeader } from '../../bank/epoch-stakes.js';
 import { currentEpoch, LONGEST_EPOCH, slotsIn } from '../../bank/epochs.js';
 import { readRent } from '../../bank/sysvars.js';
-import { timingOf } from '../../bank/timing.js';
 import { toBase58 } from '../../binary/base58.js';
 import { equal } from '../../binary/bytes.js';
-import { checkGenesis } from '../../checks/bank-checks.js';
 import { releaseStep } from '../migration-plan.js';
 
-/** 400 ms at the 64 ticks of every public cluster. */
-const USUAL_TICK_NS = 6_250_000n;
 const SLOTS_PER_SEGMENT = 1024n;
 
 export const genesisFile = releaseStep('genesis', (plan, release) => {
@@ -28,32 +24,6 @@ export const genesisFile = releaseStep('genesis', (plan, release) => {
   }
 });
 
-/** Features have since changed what older loaders hold against the genesis file. */
-export const timing = releaseStep('timing', (plan, { id, checksGenesis }) => {
-  const { bank, genesis } = plan;
-  // The first releases compare nothing, but their banks never differed from the genesis file either.
-  const demands = checksGenesis || { slotTime: true, hashesPerTick: true };
-  if (!genesis) {
-    if (checksGenesis && demands.slotTime && bank.nsPerSlot !== USUAL_TICK_NS * bank.ticksPerSlot) {
-      plan.warnings.push(
-        `${id} demands the slot time of the genesis file, and this bank's is unusual; pass --genesis to be sure`,
-      );
-    }
-    return;
-  }
-  const unchangeable = checkGenesis(plan.manifest, genesis, { slotTime: false, hashesPerTick: false });
-  if (unchangeable.status === 'fail') {
-    if (checksGenesis) plan.impossible(`the genesis file is not this ledger's: ${unchangeable.detail}`);
-    return;
-  }
-  const { status, detail } = checkGenesis(plan.manifest, genesis, demands);
-  if (status !== 'fail') return;
-  if (checksGenesis) plan.obstacle(`against the genesis file, ${detail}`);
-  if (demands.slotTime) Object.assign(bank, timingOf(genesis));
-  if (demands.hashesPerTick) bank.hashesPerTick = genesis.pohConfig.hashesPerTick;
-  plan.note('altered', "set the bank's slot time and hashes per tick back to the genesis file's");
-});
-
 export const oldBankFields = releaseStep('old-bank-fields', (plan, release) => {
   const { bank } = plan;
   if (release.dividesBySegment && bank.accountsDataLen === 0n) {
@@ -61,10 +31,12 @@ export const oldBankFields = releaseStep('old-bank-fields', (plan, release) => {
     bank.accountsDataLen = SLOTS_PER_SEGMENT;
     plan.note('invented', 'the slots per storage segment, in bank.accountsDataLen');
   }
-  if (!release.needsOldBankFields || bank.rentCollector.epochSchedule.slotsPerEpoch > 0n) return;
   const rent = readRent(plan.accounts.get(RENT_SYSVAR));
+  if (release.needsRentSysvar && !rent) return plan.impossible('the Rent sysvar is missing');
+  if (!release.writesOldBankFields || bank.rentCollector.epochSchedule.slotsPerEpoch > 0n) return;
   if (!rent) return plan.impossible('bank.rentCollector is empty, and there is no Rent sysvar to fill it from');
-  plan.obstacle('bank.epoch, bank.ancestors and bank.rentCollector are empty, as from Agave 4.1');
+  if (release.needsOldBankFields)
+    plan.obstacle('bank.epoch, bank.ancestors and bank.rentCollector are empty, as from Agave 4.1');
   bank.epoch = currentEpoch(bank);
   bank.ancestors = [{ key: bank.slot, value: 0n }];
   bank.rentCollector = { epoch: bank.epoch, epochSchedule: bank.epochSchedule, slotsPerYear: bank.slotsPerYear, rent };
@@ -76,8 +48,10 @@ export const leader = releaseStep('leader', (plan, release) => {
   const slots = slotsIn(bank.epochSchedule, currentEpoch(bank));
   const tooLong = `an epoch of ${slots} slots is too long for it; \`snapcodec fork --slots-per-epoch\` shortens it`;
   if (release.needsBoundedEpoch && slots > LONGEST_EPOCH) return plan.impossible(tooLong);
+  const { slotsPerEpoch } = bank.epochSchedule;
+  if (slotsPerEpoch < release.fewestSlotsPerEpoch)
+    return plan.impossible(`an epoch has ${slotsPerEpoch} slots, where ${release.fewestSlotsPerEpoch} is the least`);
   if (!release.checksLeader) return;
-  if (!readRent(plan.accounts.get(RENT_SYSVAR))) plan.impossible('the Rent sysvar is missing');
   const scheduled = scheduledLeader(plan.manifest);
   if (scheduled === 'no stake') {
     plan.impossible('no vote account has stake, so no slot has a leader; `snapcodec fork` adds one');

@@ -1,6 +1,6 @@
-// What a loader objects to in how an archive is put together. Writing it anew mends all of it.
+// What a loader objects to in how an archive is put together. This step changes nothing, because the writer never
+// produces any of it.
 
-import { LARGEST_ACCOUNT } from '../../bank/units.js';
 import type { Release } from '../../releases/release.js';
 import type { Part } from '../../snapshot/open/snapshot.js';
 import type { Occurrences } from '../../snapshot/scan/inventory.js';
@@ -16,7 +16,7 @@ function archiveFaults({ archive, codec, versionText, manifest }: Part, release:
   const { name, compression, facts } = archive;
   if (compression === 'directory') return ['this is a directory, not an archive'];
   const isMisnamedTar = release.takesMisnamedTar && compression === 'none' && name?.compression === 'bzip2';
-  const versionIsPlain = release.streams
+  const versionIsPlain = release.needsExactVersion
     ? versionText === codec.version
     : versionText.length <= LONGEST_LOADABLE_VERSION;
   return [
@@ -44,17 +44,16 @@ function seen(occurrences: Occurrences | undefined, fault: string): Fault {
 
 export const container = releaseStep('container', (plan, release) => {
   const { snapshot, survey } = plan.source;
-  const { quirks, largestStorage, largestAccount } = survey.inventory;
+  const { quirks, largestStorage } = survey.inventory;
   const faults = [
     ...snapshot.parts.flatMap((part) => archiveFaults(part, release)),
     snapshot.isPair && !release.takesIncrementals && 'it takes no incremental archives',
     seen(quirks.dotSlash, 'entry names begin with ./'),
     seen(quirks.macMetadata, 'the tar holds metadata files of macOS'),
     seen(quirks.paxSparse, 'the tar has PAX sparse entries'),
-    (release.streams || !release.takesSparseMetadata) &&
-      seen(quirks.sparseMetadata, 'the manifest or the status cache is a sparse entry'),
-    release.streams && seen(quirks.sparseStorage, 'the tar has sparse entries'),
-    release.streams && seen(quirks.storagesFirst, 'a storage comes before the manifest'),
+    !release.takesSparseMetadata && seen(quirks.sparseMetadata, 'the manifest or the status cache is a sparse entry'),
+    !release.takesSparseStorages && seen(quirks.sparseStorage, 'the tar has sparse entries'),
+    release.needsManifestFirst && seen(quirks.storagesFirst, 'a storage comes before the manifest'),
     release.needsOneStoragePerSlot && seen(quirks.sharedSlot, 'a slot has several storages'),
     release.readsPastListedLength && seen(quirks.staleSlack, 'a storage holds stale bytes past its listed length'),
     release.needsDistinctPubkeys && survey.repeatsInFile > 0 && 'a storage holds a pubkey more than once',
@@ -62,5 +61,4 @@ export const container = releaseStep('container', (plan, release) => {
     largestStorage > LARGEST_LOADABLE_STORAGE && 'a storage is over 16 GiB',
   ];
   for (const fault of new Set(faults)) if (fault) plan.obstacle(fault);
-  if (release.streams && largestAccount > LARGEST_ACCOUNT) plan.impossible('an account has more than 10 MiB of data');
 });

@@ -19,7 +19,7 @@ export const rentPartition = releaseStep('rent-partition', (plan, release) => {
   if (!release.hashesRentPartition || !targetHashesOf(plan).delta || plan.holds('skipRentRewrites')) return;
   const { accounts, complete } = plan.source.totals.strays;
   const strays = accounts.filter(
-    ({ pubkey, owner }) => !plan.accounts.touches(pubkey) && plan.accounts.isInSubset(pubkey, owner),
+    ({ pubkey, owner, data }) => !plan.accounts.touches(pubkey) && plan.accounts.isInSubset(pubkey, owner, data),
   );
   if (complete && strays.length === 0) return;
   plan.obstacle(
@@ -37,7 +37,7 @@ export const rentPartition = releaseStep('rent-partition', (plan, release) => {
   }
 });
 
-/** Only finds fault. Sealing the snapshot computes what is wanted here. */
+/** This step only names obstacles. `recomputeHashes` removes them when the archive is planned. */
 export const hashes = releaseStep('hashes', (plan, release) => {
   const { source } = plan;
   const { manifest, isPair } = source.snapshot;

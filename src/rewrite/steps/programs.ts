@@ -1,6 +1,6 @@
 // The accounts that a loader cannot start without, and those that it cannot start with.
 
-import { NATIVE_LOADER, NATIVE_MINT, SYSTEM_PROGRAM, TOKEN_PROGRAM } from '../../bank/addresses.js';
+import { NATIVE_LOADER, NATIVE_MINT, SYSTEM_PROGRAM, TOKEN_PROGRAM, UPGRADEABLE_LOADER } from '../../bank/addresses.js';
 import { currentEpoch } from '../../bank/epochs.js';
 import { LAMPORTS_PER_SOL } from '../../bank/units.js';
 import { toBase58 } from '../../binary/base58.js';
@@ -11,18 +11,18 @@ import { type MigrationPlan, releaseStep } from '../migration-plan.js';
 
 function serves(account: Account | undefined, builtin: Builtin, name: Uint8Array): boolean {
   if (!account) return false;
-  if (account.executable && (builtin.isPrecompile || builtin.mayBeDeployed)) return true;
-  return (
-    !builtin.isPrecompile && equal(account.owner, NATIVE_LOADER) && (!builtin.checksName || equal(account.data, name))
-  );
+  if (builtin.isPrecompile) return account.executable;
+  if (builtin.mayBeDeployed && equal(account.owner, UPGRADEABLE_LOADER)) return true;
+  return equal(account.owner, NATIVE_LOADER) && (!builtin.checksName || equal(account.data, name));
 }
 
 export function addBuiltins(plan: MigrationPlan, builtins: readonly Builtin[]): void {
   for (const builtin of builtins) {
-    const { address: pubkey, needed = true, until = false } = builtin;
+    const { address: pubkey, needed = true, neededOnMainnet = needed, until = false } = builtin;
+    const isNeeded = plan.holds(plan.cluster === 'mainnet' ? neededOnMainnet : needed) && !plan.holds(until);
     const data = new TextEncoder().encode(builtin.name);
     const existing = plan.accounts.get(pubkey);
-    if (!plan.holds(needed) || plan.holds(until) || serves(existing, builtin, data)) continue;
+    if (!isNeeded || serves(existing, builtin, data)) continue;
     const what = `the builtin ${builtin.name} (${toBase58(pubkey)})`;
     plan.obstacle(existing ? `another account is in the place of ${what}` : `the account of ${what} is missing`);
     plan.accounts.put({ pubkey, lamports: 1n, owner: NATIVE_LOADER, executable: true, rentEpoch: 0n, data });
@@ -33,13 +33,15 @@ export function addBuiltins(plan: MigrationPlan, builtins: readonly Builtin[]): 
   }
 }
 
-export const builtins = releaseStep('builtins', (plan, release) => addBuiltins(plan, release.builtins));
+export const builtins = releaseStep('builtins', (plan, release) => {
+  if (release.needsBuiltinAccounts) addBuiltins(plan, release.builtins);
+});
 
 export function addNativeMint(plan: MigrationPlan): void {
   const existing = plan.accounts.get(NATIVE_MINT);
   if (existing && !equal(existing.owner, SYSTEM_PROGRAM)) return;
   const data = new Uint8Array(82);
-  // Nine decimals; initialized.
+  // The mint has nine decimals, and is initialized.
   data.set([9, 1], 44);
   const lamports = existing?.lamports ?? LAMPORTS_PER_SOL;
   plan.obstacle('the native mint is missing');

@@ -68,7 +68,7 @@ function sizeOf({ stakeDelegations, voteAccounts }: Stakes): string {
 export const stakesCache: Step = {
   name: 'stakes-cache',
   apply(plan) {
-    const gone = (plan.release?.checksCaches && plan.source.totals.stakes?.unbacked) || new KeyTable();
+    const gone = (plan.release?.checksStakesCache && plan.source.totals.stakes?.unbacked) || new KeyTable();
     if (gone.size === 0 && !plan.accounts.changesState) return;
     if (gone.size > 0) plan.obstacle(`the stakes cache holds ${describeKeys(gone)}, which no account backs`);
     const before = plan.bank.stakes;
@@ -81,7 +81,7 @@ export const stakesCache: Step = {
 };
 
 export const unreadableVoters = releaseStep('unreadable-voters', (plan, release) => {
-  const bad = release.checksCaches && findBadVoteAccount(plan.manifest);
+  const bad = (release.checksStakesCache || release.checksVoteAccounts) && findBadVoteAccount(plan.manifest);
   if (!bad) return;
   if (release.checksVoteAccounts) plan.obstacle(`the cached vote account ${bad.pubkey} ${bad.fault}`);
   const readable = (voters: Stakes['voteAccounts']) =>

@@ -1,7 +1,7 @@
 import { EPOCH_REWARDS_SYSVAR } from '../../bank/addresses.js';
 import { lastTailField } from '../../bank/dialect.js';
 import { isPayingRewards } from '../../bank/sysvars.js';
-import { equal } from '../../binary/bytes.js';
+import { equal, isZero } from '../../binary/bytes.js';
 import { mapSequence } from '../../binary/sequence.js';
 import { TAIL_FIELDS, type Tail, type TailField } from '../../codecs/v1_2_0/tail.js';
 import type { Bank } from '../../codecs/wire/bank.js';
@@ -36,7 +36,7 @@ function versioned(of: EpochStakes, withDelegations: boolean): VersionedEpochSta
 function placeEpochStakes(plan: MigrationPlan, place: 'bank' | 'tail'): void {
   const { bank, tail } = plan.manifest;
   const entries = Array.from(plan.epochStakes, ([key, value]) => ({ key, value }));
-  const withDelegations = !plan.release?.checksLeader;
+  const withDelegations = plan.release?.keepsEpochDelegations ?? true;
   bank.epochStakes = place === 'bank' ? entries : [];
   if (place === 'tail')
     tail.versionedEpochStakes = entries.map(({ key, value }) => ({ key, value: versioned(value, withDelegations) }));
@@ -67,7 +67,10 @@ function feeRateOf({ blockhashQueue: { lastHash, hashes }, feeCalculator }: Bank
   return feeCalculator;
 }
 
-/** The hashes among these are filled in when the snapshot is sealed. */
+/**
+ * What each tail field holds in a snapshot that never had it. The type makes the compiler ask for every field here.
+ * `recomputeHashes` later fills in the hashes and the block id.
+ */
 function emptyTail(bank: Bank): Required<Pick<Tail, TailField>> {
   return {
     historicalRoots: [],
@@ -87,7 +90,13 @@ export const tail = releaseStep('tail', (plan, release) => {
   const source = plan.source.snapshot.manifest;
   const length = countTo(lastTailField(source)) + (source.tail.unknown ? 1 : 0);
   if (length > countTo(release.readsTail)) plan.obstacle(`the manifest goes on past what ${release.id} reads`);
-  const keeps = release.writesTail === TAIL_FIELDS.at(-1) ? Number.POSITIVE_INFINITY : countTo(release.writesTail);
+  // Bytes that we do not know can stay only behind every field that we do know, and only for a loader that skips them.
+  const keepsUnknown = release.readsTail === 'anything' && countTo(release.writesTail) === TAIL_FIELDS.length;
+  const keeps = keepsUnknown ? Number.POSITIVE_INFINITY : countTo(release.writesTail);
+  if (tail.blockId && isZero(tail.blockId) && !release.takesZeroBlockId) {
+    plan.obstacle('the block id is all zeros');
+    tail.blockId = null;
+  }
   if (tail.lamportsPerSignature !== undefined && keeps < countTo('lamportsPerSignature'))
     bank.feeCalculator = tail.lamportsPerSignature;
   const cut = [...TAIL_FIELDS, 'unknown' as const].slice(keeps).filter((field) => tail[field] !== undefined);

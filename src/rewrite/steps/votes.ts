@@ -15,7 +15,7 @@ interface Voter {
   state: VoteState;
 }
 
-/** The vote accounts as they stand, read from the stakes cache, which verification has held against the accounts. */
+/** The vote accounts as they stand, read from the stakes cache, which verification has compared with the accounts. */
 export function votersOf({ bank, accounts, source }: MigrationPlan): Voter[] {
   return [...bank.stakes.voteAccounts].flatMap(({ key, value }) => {
     const isBacked = !source.totals.stakes?.unbacked.has(key) && accounts.isInSubset(key, VOTE_PROGRAM);
@@ -74,9 +74,10 @@ function addBlsKeys(plan: MigrationPlan, voters: Voter[]): void {
 }
 
 function keepVoting(plan: MigrationPlan, release: Release, convert: boolean): void {
-  const cure = '--convert-votes --rehash mends that';
+  const advice = '--convert-votes --rehash fixes that';
   const voters = votersOf(plan);
-  const keyless = voters.filter(({ stake, state }) => release.needsBlsKeys && stake > 0n && !hasBlsKey(state));
+  const needsKeys = plan.holds(release.needsBlsKeys);
+  const keyless = voters.filter(({ stake, state }) => needsKeys && stake > 0n && !hasBlsKey(state));
   const tooNew = voters.filter(({ state }) => voteVersionOf(state) > release.voteVersion);
   if (keyless.length > 0 && convert) addBlsKeys(plan, keyless);
   else if (tooNew.length > 0 && convert) downgrade(plan, 2, 1);
@@ -84,11 +85,11 @@ function keepVoting(plan: MigrationPlan, release: Release, convert: boolean): vo
     const stops = !voters.some(({ stake, state }) => stake > 0n && hasBlsKey(state));
     const outcome = stops ? 'the ledger will stop at its second epoch boundary' : 'they will lose their leader slots';
     plan.warnings.push(
-      `${keyless.length} staked vote accounts have no BLS key: ${release.id} loads this, but ${outcome}; ${cure}`,
+      `${keyless.length} staked vote accounts have no BLS key: ${release.id} loads this, but ${outcome}; ${advice}`,
     );
   } else if (tooNew.length > 0) {
     plan.warnings.push(
-      `${release.id} loads this, but cannot read ${tooNew.length} vote accounts, so their votes will fail; ${cure}`,
+      `${release.id} loads this, but cannot read ${tooNew.length} vote accounts, so their votes will fail; ${advice}`,
     );
   }
 }

@@ -18,6 +18,7 @@ pub mod blocking {
     use {super::Error, std::time::Duration};
 
     /// One type serves as the client, its builder and a request.
+    #[derive(Debug)]
     pub struct Client;
 
     impl Client {
@@ -51,7 +52,7 @@ pub mod blocking {
     }
 
     /// Has no values, since no request is answered. It also serves as its own status.
-    #[derive(Clone, Copy)]
+    #[derive(Clone, Copy, Debug)]
     pub enum Response {}
 
     impl Response {
