@@ -1,4 +1,5 @@
 import { SIMPLE_CAPITALIZATION } from '../bank/addresses.js';
+import { LATTICE_HASH_FEATURE } from '../bank/features.js';
 import { address } from '../binary/base58.js';
 
 /**
@@ -24,7 +25,7 @@ export const FEATURES = {
   epochAccountsHash: address('5GpmAKxaGsWWbPp4bNXFLJxZVvG92ctxf7jQnzTQjF3n'),
   incrementalHash: address('25vqsfjk7Nv1prsQJmA4Xu1bN61s8LXCBGUPp8Rfy1UF'),
   skipRentRewrites: address('CGB2jM8pwZkeeiXQ66kBMyBR6Np61mggL7XUsmLjVcrw'),
-  accountsLtHash: address('LTHasHQX6661DaDD4S6A2TFi6QBuiwXKv66fB1obfHq'),
+  accountsLtHash: LATTICE_HASH_FEATURE,
   removeAccountsDeltaHash: address('LTdLt9Ycbyoipz5fLysCi1NnDnASsZfmJLJXts5ZxZz'),
   snapshotsLtHash: address('LTsNAP8h1voEVVToMNBNqoiNQex4aqfUrbFhRH3mSQ2'),
   validatorAdmissionTicket: address('VAT9huvhPjRN9cyrPytq9rwvEJ3J4ADtjdncgZRyANJ'),

@@ -141,6 +141,7 @@ const CHANGES: (Partial<Release> & { id: string })[] = [
   },
   {
     id: '1.15',
+    takesAbsentStorage: true,
     forms: 'byFeature',
     trustsStoredHashes: true,
     statesDeltaHash: true,
@@ -220,7 +221,6 @@ const CHANGES: (Partial<Release> & { id: string })[] = [
   {
     id: '4.2',
     needsStorageList: false,
-    takesAbsentStorage: true,
     readsPastListedLength: true,
     slotTimeFrom: 'features',
     alpenglow: 'alpenglowUpTo4_2',

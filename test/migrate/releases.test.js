@@ -65,14 +65,22 @@ describe('what a release demands', () => {
 
   it('follows the slot-time features without a genesis file too', async () => {
     const { paths } = await rewritten(fixture('4.4-alpenglow'), { for: '4.1' });
-    expect((await ask({ paths: [(await Unpacked.of(paths[0])).save()] }, '4.3')).steps).to.include('timing');
+    expect((await ask({ paths }, '4.3')).steps).to.include('timing');
   });
 
   it('asks for the genesis file where the hashes per tick are unusual for 1.14', async () => {
     const { paths } = await withBank(built('1.14'), { hashesPerTick: 62_500n });
-    const alone = { paths: [(await Unpacked.of(paths[0])).save()] };
+    const alone = { paths };
     expect((await ask(alone, '1.14')).warnings).to.include('hashes per tick');
     expect((await ask(alone, '1.16')).warnings).not.to.include('hashes per tick');
+  });
+
+  it("knows the hashes per tick of a public cluster's genesis file by the creation time", async () => {
+    const testnet = { genesisCreationTime: 1_580_834_132n, hashesPerTick: 62_500n };
+    const { paths } = await withBank(built('1.14'), testnet);
+    expect((await ask({ paths }, '1.14')).steps).to.deep.equal(['timing']);
+    const { files } = await migrate(paths, { for: '1.14', out: tempDir() });
+    expect((await Unpacked.of(files[0])).manifest.bank.hashesPerTick).to.equal(12_500n);
   });
 
   it('warns of voters without a BLS key from 4.3, and from 4.0 under the admission ticket', async () => {
@@ -89,11 +97,10 @@ describe('what a release demands', () => {
   });
 
   it('counts the rent partition into the delta hash from 1.18', async () => {
-    // The partition of slot 9000 is number 808 of 8192, and so holds the keys that begin with these bytes.
-    const pubkey = Uint8Array.of(0x19, 0x44, ...key(1).subarray(2));
+    const pubkey = key(5);
+    // This is the middle of part 9000 of 432,000, which the snapshot's slot visits.
+    new DataView(pubkey.buffer).setBigUint64(0, (2n ** 64n / 864_000n) * 18_001n);
     const { paths, genesis } = await rewritten(built('1.17'), { add: [account(0, { pubkey })], for: '1.17' });
-    const archive = await Unpacked.of(paths[0]);
-    expect(archive.newestRecord(pubkey).path, toBase58(pubkey)).to.match(/^accounts\/8999\./);
     expect((await ask({ paths, genesis }, '1.17')).steps).not.to.include('rent-partition');
     expect((await ask({ paths, genesis }, '1.18')).steps).to.include('rent-partition');
   });
@@ -154,13 +161,13 @@ describe('what Firedancer demands', () => {
 
   /** Slot 9000 then lies in the epoch 9000 / slotsPerEpoch. The genesis file no longer fits, and is left out. */
   async function withEpochs(slotsPerEpoch, count) {
-    const archive = (await Unpacked.of(base.paths[0])).editManifest(({ bank, tail }) => {
+    const { paths } = await withManifest(({ bank, tail }) => {
       const [{ value }] = tail.versionedEpochStakes;
       bank.epochSchedule = { ...bank.epochSchedule, slotsPerEpoch, leaderScheduleSlotOffset: slotsPerEpoch };
       const first = bank.slot / slotsPerEpoch + 2n - BigInt(count);
       tail.versionedEpochStakes = Array.from({ length: count }, (_, at) => ({ key: first + BigInt(at), value }));
     });
-    return rewritten({ paths: [archive.save()] });
+    return { paths };
   }
 
   it('keeps the stakes of the newest six epochs', async () => {

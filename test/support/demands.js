@@ -1,11 +1,15 @@
 // Sound snapshots that some releases load and others refuse. The ordinary tests ask `verify --for` about each, and
 // `npm run test:validators` asks the real loaders too.
+import { readdirSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { FEATURE_OWNER, UPGRADEABLE_LOADER } from '../../dist/bank/addresses.js';
 import { address } from '../../dist/binary/base58.js';
 import { u64Bytes } from '../../dist/binary/bytes.js';
 import { Float64 } from '../../dist/binary/scalars.js';
+import { packEntries } from '../../dist/builder/archive.js';
 import { buildSnapshot } from '../../dist/index.js';
-import { fixture } from './fixtures.js';
+import { withContext } from '../../dist/runtime/context.js';
+import { fixture, ROOT } from './fixtures.js';
 import { migrated } from './matrix.js';
 import { tempDir } from './run.js';
 import { account, Unpacked } from './snapshots.js';
@@ -28,19 +32,36 @@ export async function built(release, accounts = []) {
   return { paths: files, genesis };
 }
 
-export async function rewritten(source, options) {
-  const { archives, genesis } = await migrated(await source, { compression: 'zstd', threads: 1, ...options });
+export async function rewritten(pending, options) {
+  const source = await pending;
+  const { archives, genesis } = await migrated(source, { genesis: source.genesis, threads: 1, ...options });
   return { paths: archives, genesis };
 }
 
-/** `edit` changes an `Unpacked` archive in a way that no hash covers. */
+/** `edit` changes an `Unpacked` archive in a way that no hash covers. The result is packed as a validator would. */
 export async function edited(source, edit) {
   const { paths, genesis } = await source;
-  return rewritten({ paths: [edit(await Unpacked.of(paths[0])).save()], genesis });
+  const archive = edit(await Unpacked.of(paths[0]));
+  const folders = ['snapshots', dirname(archive.manifestPath), 'accounts'].map((path) => ({ path }));
+  const entries = [...folders, ...Object.entries(archive.files).map(([path, bytes]) => ({ path, bytes }))];
+  const bytes = await withContext({ threads: 1 }, (context) => packEntries(context, entries, 'zstd'));
+  return { paths: [archive.save(`${archive.name}.zst`, bytes)], genesis };
 }
+
+const withStorageList = (source, edit) =>
+  edited(source, (archive) =>
+    archive.editManifest(({ accountsDb }) => {
+      accountsDb.storages = edit([...accountsDb.storages]);
+    }),
+  );
 
 export const withBank = (source, fields) =>
   edited(source, (archive) => archive.editManifest(({ bank }) => Object.assign(bank, fields)));
+
+function ledgerIn(folder) {
+  const archive = readdirSync(folder).find((name) => name.startsWith('snapshot-'));
+  return { paths: [join(folder, archive)], genesis: join(folder, 'genesis.bin') };
+}
 
 const without = (release, remove, accounts) => rewritten(built(release, accounts), { remove });
 
@@ -48,6 +69,23 @@ const deployed = (pubkey) => account(0, { pubkey: address(pubkey), owner: UPGRAD
 
 /** Each case has the step that objects, the releases in which it does, and those in which it does not. */
 export const DEMANDS = [
+  {
+    title: 'a ledger of 1.9 that lacks a listed storage without live records',
+    make: () => withStorageList(built('1.9'), (list) => [...list, { key: 5n, value: [{ id: 77n, length: 136n }] }]),
+    step: 'container',
+    refusedBy: ['1.9', '1.14'],
+    takenBy: ['1.2', '1.18', '2.0'],
+  },
+  {
+    title: 'a storage that is shorter than its listed length',
+    make: () =>
+      withStorageList(rewritten(built('3.0'), { for: '4.1' }), (list) =>
+        list.map(({ key, value: [{ id, length }] }) => ({ key, value: [{ id, length: length + 4096n }] })),
+      ),
+    step: 'container',
+    refusedBy: ['3.0', '4.1'],
+    takenBy: ['4.2', '4.3', '4.4'],
+  },
   {
     title: 'a slot time that features have shortened',
     make: () => rewritten(fixture('4.4-alpenglow'), { for: '4.3' }),
@@ -103,6 +141,13 @@ export const DEMANDS = [
     step: 'timing',
     refusedBy: ['1.13', '1.14'],
     takenBy: ['1.16'],
+  },
+  {
+    title: 'a ledger of 1.18 whose hashes per tick a feature has raised',
+    make: () => ledgerIn(join(ROOT, 'fixtures', 'clusters', '1.18-hashes-per-tick')),
+    step: 'timing',
+    refusedBy: ['1.14'],
+    takenBy: ['1.18'],
   },
   ...[STAKE, 'ComputeBudget111111111111111111111111111111', 'Ed25519SigVerify111111111111111111111111111'].map(
     (program) => ({

@@ -54,6 +54,8 @@ export const container = releaseStep('container', (plan, release) => {
     !release.takesSparseMetadata && seen(quirks.sparseMetadata, 'the manifest or the status cache is a sparse entry'),
     !release.takesSparseStorages && seen(quirks.sparseStorage, 'the tar has sparse entries'),
     release.needsManifestFirst && seen(quirks.storagesFirst, 'a storage comes before the manifest'),
+    release.needsStorageList && seen(quirks.shortStorage, 'a storage is shorter than its listed length'),
+    !release.takesAbsentStorage && seen(quirks.absentStorage, 'a listed storage is absent'),
     release.needsOneStoragePerSlot && seen(quirks.sharedSlot, 'a slot has several storages'),
     release.readsPastListedLength && seen(quirks.staleSlack, 'a storage holds stale bytes past its listed length'),
     release.needsDistinctPubkeys && survey.repeatsInFile > 0 && 'a storage holds a pubkey more than once',

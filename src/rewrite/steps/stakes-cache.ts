@@ -68,7 +68,7 @@ function sizeOf({ stakeDelegations, voteAccounts }: Stakes): string {
 export const stakesCache: Step = {
   name: 'stakes-cache',
   apply(plan) {
-    const gone = (plan.release?.checksStakesCache && plan.source.totals.stakes?.unbacked) || new KeyTable();
+    const gone = (plan.release?.checksStakesCache && plan.source.totals.stakes.unbacked) || new KeyTable();
     if (gone.size === 0 && !plan.accounts.changesState) return;
     if (gone.size > 0) plan.obstacle(`the stakes cache holds ${describeKeys(gone)}, which no account backs`);
     const before = plan.bank.stakes;

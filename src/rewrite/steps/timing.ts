@@ -1,5 +1,6 @@
 // The bank's slot time and hashes per tick. No hash covers them, so changing them keeps the bank hash.
 
+import { publicClusterOf } from '../../bank/clusters.js';
 import { currentEpoch, epochOf } from '../../bank/epochs.js';
 import { timingOf } from '../../bank/timing.js';
 import { Float64 } from '../../binary/scalars.js';
@@ -13,14 +14,30 @@ import { type MigrationPlan, releaseStep } from '../migration-plan.js';
 type Timing = Partial<Pick<Bank, 'nsPerSlot' | 'slotsPerYear' | 'hashesPerTick'>>;
 
 /** The values in the genesis files of mainnet, testnet and devnet. A slot of 64 such ticks takes 400 ms. */
-const USUAL_TICK_NS = 6_250_000n;
-const USUAL_HASHES_PER_TICK = 12_500n;
+const PUBLIC_POH: Genesis['pohConfig'] = {
+  targetTickDuration: { seconds: 0n, nanoseconds: 6_250_000 },
+  targetTickCount: null,
+  hashesPerTick: 12_500n,
+};
 
-function fromGenesis(genesis: Genesis, release: Release): Timing {
+function timingBy(pohConfig: Genesis['pohConfig'], { ticksPerSlot }: Bank, release: Release): Timing {
   return {
-    ...timingOf(genesis),
-    ...(release.hashesPerTickFromGenesis && { hashesPerTick: genesis.pohConfig.hashesPerTick }),
+    ...timingOf({ pohConfig, ticksPerSlot } as Genesis),
+    ...(release.hashesPerTickFromGenesis && { hashesPerTick: pohConfig.hashesPerTick }),
   };
+}
+
+/** The genesis file is not needed for a public cluster, which its creation time identifies. */
+function fromGenesis(plan: MigrationPlan, release: Release): Timing {
+  const { bank, genesis } = plan;
+  if (genesis) return timingBy(genesis.pohConfig, bank, release);
+  const usual = timingBy(PUBLIC_POH, bank, release);
+  if (publicClusterOf(bank)) return usual;
+  if (!release.checksGenesis) return {};
+  if (bank.nsPerSlot !== usual.nsPerSlot) warnOfUnusual(plan, release, 'slot time');
+  if (usual.hashesPerTick && bank.hashesPerTick && bank.hashesPerTick !== usual.hashesPerTick)
+    warnOfUnusual(plan, release, 'hashes per tick');
+  return {};
 }
 
 /** The shortest slot time in effect decides, unless the cluster began with slots that were shorter still. */
@@ -46,15 +63,6 @@ function warnOfUnusual({ warnings }: MigrationPlan, { id }: Release, what: strin
   );
 }
 
-function withoutGenesis(plan: MigrationPlan, release: Release): Timing {
-  const { nsPerSlot, ticksPerSlot, hashesPerTick } = plan.bank;
-  if (!release.checksGenesis) return {};
-  if (nsPerSlot !== USUAL_TICK_NS * ticksPerSlot) warnOfUnusual(plan, release, 'slot time');
-  if (release.hashesPerTickFromGenesis && (hashesPerTick ?? USUAL_HASHES_PER_TICK) !== USUAL_HASHES_PER_TICK)
-    warnOfUnusual(plan, release, 'hashes per tick');
-  return {};
-}
-
 function differences(bank: Bank, wanted: Timing): string[] {
   const show = (value: Timing[keyof Timing]) => `${value instanceof Float64 ? value.value : value}`;
   return (Object.keys(wanted) as (keyof Timing)[])
@@ -72,11 +80,7 @@ export const timing = releaseStep('timing', (plan, release) => {
     }
   }
   const byFeatures = release.slotTimeFrom === 'features';
-  const wanted = byFeatures
-    ? fromFeatures(plan, release)
-    : genesis
-      ? fromGenesis(genesis, release)
-      : withoutGenesis(plan, release);
+  const wanted = byFeatures ? fromFeatures(plan, release) : fromGenesis(plan, release);
   const faults = differences(bank, wanted);
   if (faults.length === 0) return;
   const authority = byFeatures ? "the ledger's slot-time features" : 'the genesis file';

@@ -18,7 +18,7 @@ interface Voter {
 /** The vote accounts as they stand, read from the stakes cache, which verification has compared with the accounts. */
 export function votersOf({ bank, accounts, source }: MigrationPlan): Voter[] {
   return [...bank.stakes.voteAccounts].flatMap(({ key, value }) => {
-    const isBacked = !source.totals.stakes?.unbacked.has(key) && accounts.isInSubset(key, VOTE_PROGRAM);
+    const isBacked = !source.totals.stakes.unbacked.has(key) && accounts.isInSubset(key, VOTE_PROGRAM);
     const account = accounts.touches(key) ? accounts.get(key) : isBacked && { ...value.account, pubkey: key };
     const state = account && equal(account.owner, VOTE_PROGRAM) && readVoteState(account.data);
     return account && state ? [{ account, stake: value.stake, state }] : [];
