@@ -11,6 +11,7 @@ import { addRestoreCommand } from './commands/restore.js';
 import { addServeCommand } from './commands/serve.js';
 import { addStakesCommand } from './commands/stakes.js';
 import { addVerifyCommand } from './commands/verify.js';
+import { prepareKernel } from './fast-kernel.js';
 import { examples } from './output.js';
 
 /** Commands import the library only when they run, so that `--help` is quick. Miden's are added only if asked for. */
@@ -20,6 +21,7 @@ export async function buildProgram(withMiden: boolean): Promise<Command> {
     .description('Read, verify and convert Solana snapshots of every version, without a validator.')
     .version(version)
     .exitOverride()
+    .hook('preAction', (_, command) => prepareKernel(command))
     .configureOutput({ outputError: () => {} })
     .addHelpText(
       'after',

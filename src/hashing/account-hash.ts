@@ -1,5 +1,3 @@
-import { blake3 as plainBlake3 } from '@noble/hashes/blake3.js';
-import { concat } from '../binary/bytes.js';
 import { HASH_SIZE, sha256, sha256Into } from './digest.js';
 import { emptyBatch } from './kernel/batch.js';
 import { Messages } from './message.js';
@@ -35,18 +33,10 @@ export function hashRecords(
 
 function writeBlake3(messages: Messages, hashes: Uint8Array): void {
   const batch = emptyBatch();
-  if (!batch) {
-    for (let index = 0; index < messages.count; index++) {
-      hashes.set(plainBlake3(concat(messages.parts(index))), index * HASH_SIZE);
-    }
-    return;
+  for (let first = 0, end = 0; first < messages.count; first = end) {
+    end = messages.fill(batch, first);
+    hashes.set(batch.hash(), first * HASH_SIZE);
   }
-  let at = 0;
-  messages.feed(batch, () => {
-    const finished = batch.hash();
-    hashes.set(finished, at);
-    at += finished.length;
-  });
 }
 
 function writeSha256(messages: Messages, hashes: Uint8Array): void {

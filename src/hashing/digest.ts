@@ -1,5 +1,4 @@
 import { createHash, hash as hashOnce } from 'node:crypto';
-import { blake3 as plainBlake3 } from '@noble/hashes/blake3.js';
 import { copyOf } from '../binary/bytes.js';
 import { emptyBatch } from './kernel/batch.js';
 import { HASH_SIZE } from './kernel/layout.js';
@@ -27,31 +26,18 @@ export function blake3(bytes: Uint8Array): Uint8Array {
 
 /** BLAKE3 of an input of any size, fed in pieces of any size. A piece may be overwritten once it has been fed. */
 export class Blake3Stream {
-  private readonly hash = newBlake3();
+  readonly #batch = emptyBatch();
+  readonly #tree = new Tree(this.#batch);
 
   update(bytes: Uint8Array): void {
-    this.hash.update(bytes);
+    this.#batch.clear();
+    this.#tree.update(bytes);
   }
 
-  /** Call it once, after the last piece. */
+  /** Call this once, after the last piece. */
   digest(): Uint8Array {
-    return this.hash.digest();
+    this.#batch.clear();
+    this.#tree.addRoot();
+    return copyOf(this.#batch.hash());
   }
-}
-
-function newBlake3(): Pick<Blake3Stream, 'update' | 'digest'> {
-  const batch = emptyBatch();
-  if (!batch) return plainBlake3.create();
-  const tree = new Tree(batch);
-  return {
-    update(bytes) {
-      batch.clear();
-      tree.update(bytes);
-    },
-    digest() {
-      batch.clear();
-      tree.addRoot();
-      return copyOf(batch.hash());
-    },
-  };
 }

@@ -31,96 +31,100 @@ const SHORT_MESSAGE = 4096;
  */
 export class Messages {
   readonly count: number;
-  private readonly records: Region;
+  readonly #records: Region;
+  readonly #offsets: Uint32Array;
+  readonly #form: MessageForm;
   /** The slots as 32-bit words, which can be read without making a bigint. */
-  private readonly slots: DataView | undefined;
-  private readonly headSize: number;
-  private readonly tailSize: number;
+  readonly #slots: DataView | undefined;
+  readonly #headSize: number;
+  readonly #tailSize: number;
   /** Which part of the records the kernel's window holds. At first, none. */
-  private windowStart = -WINDOW_SIZE;
+  #windowStart = -WINDOW_SIZE;
 
-  constructor(
-    records: Uint8Array,
-    private readonly offsets: Uint32Array,
-    private readonly form: MessageForm,
-  ) {
+  constructor(records: Uint8Array, offsets: Uint32Array, form: MessageForm) {
+    this.#offsets = offsets;
+    this.#form = form;
     const { slots, rentEpoch, owner } = form;
     this.count = offsets.length;
-    this.records = regionOf(records);
-    this.slots = slots && new DataView(slots.buffer, slots.byteOffset, slots.byteLength);
-    this.headSize = 8 + (slots ? 8 : 0) + (rentEpoch ? 8 : 0);
-    this.tailSize = 1 + (owner ? KEY_SIZE : 0) + KEY_SIZE;
+    this.#records = regionOf(records);
+    this.#slots = slots && new DataView(slots.buffer, slots.byteOffset, slots.byteLength);
+    this.#headSize = 8 + (slots ? 8 : 0) + (rentEpoch ? 8 : 0);
+    this.#tailSize = 1 + (owner ? KEY_SIZE : 0) + KEY_SIZE;
   }
 
   length(index: number): number {
-    return this.headSize + dataLengthAt(this.records.view, this.offsets[index]) + this.tailSize;
+    return this.#headSize + dataLengthAt(this.#records.view, this.#offsets[index]) + this.#tailSize;
   }
 
   write(index: number, target: Region, at: number): void {
-    const data = this.data(index);
-    this.writeHead(index, target.view, at);
-    copyInto(target.bytes, at + this.headSize, data);
-    this.writeTail(index, target.view, at + this.headSize + data.length);
+    const data = this.#data(index);
+    this.#writeHead(index, target.view, at);
+    copyInto(target.bytes, at + this.#headSize, data);
+    this.#writeTail(index, target.view, at + this.#headSize + data.length);
   }
 
   /** The message in pieces, with the data borrowed. */
   parts(index: number): Uint8Array[] {
-    const head = regionOf(Buffer.allocUnsafe(this.headSize));
-    const tail = regionOf(Buffer.allocUnsafe(this.tailSize));
-    this.writeHead(index, head.view, 0);
-    this.writeTail(index, tail.view, 0);
-    return [head.bytes, this.data(index), tail.bytes];
+    const head = regionOf(Buffer.allocUnsafe(this.#headSize));
+    const tail = regionOf(Buffer.allocUnsafe(this.#tailSize));
+    this.#writeHead(index, head.view, 0);
+    this.#writeTail(index, tail.view, 0);
+    return [head.bytes, this.#data(index), tail.bytes];
   }
 
-  /** Adds every message to the batch, in order. `run` must empty it; it is called when it is full and at the end. */
-  feed(batch: MessageBatch, run: () => void): void {
-    for (let index = 0; index < this.count; index++) {
+  /** Adds the messages from `first` on to an empty batch until it is full. Returns the index of the next message. */
+  fill(batch: MessageBatch, first: number): number {
+    if (this.length(first) > MAX_INPUT) {
+      const tree = new Tree(batch);
+      for (const part of this.parts(first)) tree.update(part);
+      tree.addRoot();
+      return this.#fillWithShort(batch, first + 1);
+    }
+    return this.#fillWithShort(batch, first);
+  }
+
+  #fillWithShort(batch: MessageBatch, first: number): number {
+    for (let index = first; index < this.count; index++) {
       const length = this.length(index);
-      if (!batch.hasRoomFor(length)) run();
-      if (length <= MAX_INPUT) {
-        const at = batch.allocate(length);
-        if (length <= SHORT_MESSAGE) this.writeInKernel(index, batch, at);
-        else this.write(index, batch.memory, at);
-        batch.addMessage(at, length);
-      } else {
-        const tree = new Tree(batch);
-        for (const part of this.parts(index)) tree.update(part);
-        tree.addRoot();
-      }
+      if (!batch.hasRoomFor(length)) return index;
+      const at = batch.allocate(length);
+      if (length <= SHORT_MESSAGE) this.#writeInKernel(index, batch, at);
+      else this.write(index, batch.memory, at);
+      batch.addMessage(at, length);
     }
-    run();
+    return this.count;
   }
 
-  private writeInKernel(index: number, { kernel, memory }: MessageBatch, at: number): void {
-    const record = this.offsets[index];
-    if (record < this.windowStart || record + HEADER_SIZE + SHORT_MESSAGE > this.windowStart + WINDOW_SIZE) {
-      this.windowStart = record;
-      copyInto(memory.bytes, WINDOW, this.records.bytes.subarray(record, record + WINDOW_SIZE));
+  #writeInKernel(index: number, { kernel, memory }: MessageBatch, at: number): void {
+    const record = this.#offsets[index];
+    if (record < this.#windowStart || record + HEADER_SIZE + SHORT_MESSAGE > this.#windowStart + WINDOW_SIZE) {
+      this.#windowStart = record;
+      copyInto(memory.bytes, WINDOW, this.#records.bytes.subarray(record, record + WINDOW_SIZE));
     }
-    this.writeHead(index, memory.view, at);
-    kernel.writeBody(WINDOW + record - this.windowStart, at + this.headSize, this.form.owner ? 1 : 0);
+    this.#writeHead(index, memory.view, at);
+    kernel.writeBody(WINDOW + record - this.#windowStart, at + this.#headSize, this.#form.owner ? 1 : 0);
   }
 
-  private data(index: number): Uint8Array {
-    const { bytes, view } = this.records;
-    const record = this.offsets[index];
+  #data(index: number): Uint8Array {
+    const { bytes, view } = this.#records;
+    const record = this.#offsets[index];
     return bytes.subarray(record + HEADER_SIZE, record + HEADER_SIZE + dataLengthAt(view, record));
   }
 
-  private writeHead(index: number, target: DataView, at: number): void {
-    const { view } = this.records;
-    const record = this.offsets[index];
+  #writeHead(index: number, target: DataView, at: number): void {
+    const { view } = this.#records;
+    const record = this.#offsets[index];
     copy8(view, record + LAMPORTS, target, at);
-    if (this.slots) copy8(this.slots, index * 8, target, at + 8);
-    if (this.form.rentEpoch) copy8(view, record + RENT_EPOCH, target, at + this.headSize - 8);
+    if (this.#slots) copy8(this.#slots, index * 8, target, at + 8);
+    if (this.#form.rentEpoch) copy8(view, record + RENT_EPOCH, target, at + this.#headSize - 8);
   }
 
-  private writeTail(index: number, target: DataView, at: number): void {
-    const { view } = this.records;
-    const record = this.offsets[index];
+  #writeTail(index: number, target: DataView, at: number): void {
+    const { view } = this.#records;
+    const record = this.#offsets[index];
     target.setUint8(at, view.getUint8(record + EXECUTABLE));
-    if (this.form.owner) copyKey(view, record + OWNER, target, at + 1);
-    copyKey(view, record + PUBKEY, target, at + this.tailSize - KEY_SIZE);
+    if (this.#form.owner) copyKey(view, record + OWNER, target, at + 1);
+    copyKey(view, record + PUBKEY, target, at + this.#tailSize - KEY_SIZE);
   }
 }
 

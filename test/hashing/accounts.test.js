@@ -4,8 +4,9 @@ import { toBase58 } from '../../dist/binary/base58.js';
 import { toHex } from '../../dist/binary/bytes.js';
 import { hashRecords } from '../../dist/hashing/account-hash.js';
 import { MAX_INPUT } from '../../dist/hashing/kernel/batch.js';
-import { addLattice, LATTICE_SIZE, latticeChecksum, subtractLattice, sumLattice } from '../../dist/hashing/lattice.js';
+import { addLattice, LATTICE_SIZE, latticeChecksum, subtractLattice } from '../../dist/hashing/lattice.js';
 import { accountsOfSizes, FORMS, plainHashes, plainLattice, range, runOf } from './reference.js';
+import { sumLattice } from './support.js';
 
 const WITH_SLOT = { algorithm: 'blake3', slot: true, owner: true };
 

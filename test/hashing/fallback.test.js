@@ -11,7 +11,7 @@ const SCRIPT = `
   import { hashRecords } from ${urlOf('../../dist/hashing/account-hash.js')};
   import { blake3 } from ${urlOf('../../dist/hashing/digest.js')};
   import { emptyBatch } from ${urlOf('../../dist/hashing/kernel/batch.js')};
-  import { sumLattice } from ${urlOf('../../dist/hashing/lattice.js')};
+  import { sumLattice } from ${urlOf('support.js')};
   import { accountsOfSizes, FORMS, noise, runOf } from ${urlOf('reference.js')};
   const { records, offsets, slots } = runOf(accountsOfSizes([${SIZES}]));
   const hashes = [
@@ -19,10 +19,10 @@ const SCRIPT = `
     ...[false, true].map((withRentEpoch) => sumLattice(records, offsets, withRentEpoch)),
     blake3(noise(5000, 1)),
   ].map((bytes) => Buffer.from(bytes).toString('hex'));
-  console.log(JSON.stringify({ usesKernel: emptyBatch() !== undefined, hashes }));
+  console.log(JSON.stringify({ usesSimd: String(emptyBatch().kernel.hash).includes('native code'), hashes }));
 `;
 
-describe('the choice between the kernel and @noble/hashes', () => {
+describe('the choice between the SIMD kernel and the plain one', () => {
   const accounts = accountsOfSizes(SIZES);
   const expectedHashes = () =>
     [
@@ -31,15 +31,15 @@ describe('the choice between the kernel and @noble/hashes', () => {
       blake3(noise(5000, 1)),
     ].map(toHex);
 
-  for (const [title, flags, noSimd, usesKernel] of [
-    ['is the kernel by default', [], '', true],
+  for (const [title, flags, noSimd, usesSimd] of [
+    ['is SIMD by default', [], '', true],
     ['follows SNAPCODEC_NO_SIMD=1', [], '1', false],
     ['does without WebAssembly', ['--import', 'data:text/javascript,delete globalThis.WebAssembly'], '', false],
   ]) {
     it(`${title}, with the same hashes`, () => {
       const env = { ...process.env, SNAPCODEC_NO_SIMD: noSimd };
       const output = execFileSync(process.execPath, [...flags, '--input-type=module', '--eval', SCRIPT], { env });
-      expect(JSON.parse(output)).to.deep.equal({ usesKernel, hashes: expectedHashes() });
+      expect(JSON.parse(output)).to.deep.equal({ usesSimd, hashes: expectedHashes() });
     });
   }
 });

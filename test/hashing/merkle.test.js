@@ -11,8 +11,10 @@ describe('MerkleBuilder', () => {
     for (const count of counts) {
       const starts = range(count).map((index) => index * STRIDE);
       const builder = new MerkleBuilder();
-      for (const at of starts) builder.add(bytes, at);
-      const expected = plainMerkleRoot(starts.map((at) => bytes.subarray(at, at + 32)));
+      const leaves = starts.map((at) => bytes.subarray(at, at + 32));
+      for (let at = 0; at < count; at += 1 + (at % 41))
+        builder.add(Buffer.concat(leaves.slice(at, at + 1 + (at % 41))));
+      const expected = plainMerkleRoot(leaves);
       expect(toHex(builder.finish()), `${count} leaves`).to.equal(toHex(expected));
     }
   }

@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -33,6 +33,12 @@ export function cli(args, { input, ...options } = {}) {
       resolve({ code, bytes, stdout, stderr: Buffer.concat(err).toString(), json: () => JSON.parse(stdout) });
     });
   });
+}
+
+/** Runs an ES module in a process of its own, and returns what it prints. */
+export function runScript(script, env = {}) {
+  const options = { env: { ...process.env, ...env }, encoding: 'utf8' };
+  return execFileSync(process.execPath, ['--input-type=module', '--eval', script], options);
 }
 
 /** Asserts that a promise, or a call, fails with that code, and returns the error. */

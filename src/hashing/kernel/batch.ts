@@ -1,5 +1,7 @@
+import { copyWords } from '../../binary/bytes.js';
 import { copyInto } from '../../binary/copy.js';
 import { type Region, regionOf } from '../region.js';
+import type { Kernel } from './kernel.js';
 import {
   BLOCK_SIZE,
   CHUNK_END,
@@ -8,6 +10,7 @@ import {
   HASH_SIZE,
   INPUT,
   INPUT_SIZE,
+  IV,
   JOB,
   JOB_WORDS,
   JOBS,
@@ -18,11 +21,11 @@ import {
   PARENT,
   QUEUE,
   ROOT,
+  ROW_SIZE,
   SUMS,
   SUMS_SIZE,
-  VECTOR_SIZE,
 } from './layout.js';
-import { type Kernel, loadKernel } from './load.js';
+import { loadKernel } from './load.js';
 
 /** The longest input that an empty batch is sure to have room for. A power of two, so that it is a whole subtree. */
 export const MAX_INPUT = INPUT_SIZE / 2;
@@ -37,49 +40,48 @@ const PARENT_RANK = CHUNK_RANK + CHUNK_BLOCKS;
 const TOP_RANK = PARENT_RANK + Math.log2(MAX_INPUT / CHUNK_SIZE);
 const RANKS = TOP_RANK + CHUNK_BLOCKS;
 
-let ofThisThread: { batch: MessageBatch | undefined } | undefined;
+let ofThisThread: MessageBatch | undefined;
 
-/** This thread's batch, emptied, or undefined if the kernel cannot run here. It is compiled on first use. */
-export function emptyBatch(): MessageBatch | undefined {
-  if (!ofThisThread) {
-    const kernel = loadKernel();
-    ofThisThread = { batch: kernel && new MessageBatch(kernel) };
-  }
-  ofThisThread.batch?.clear();
-  return ofThisThread.batch;
+/** Returns this thread's batch, emptied. The kernel is compiled on first use. */
+export function emptyBatch(): MessageBatch {
+  ofThisThread ??= new MessageBatch(loadKernel());
+  ofThisThread.clear();
+  return ofThisThread;
 }
 
 /** Gathers inputs in the kernel's memory, cuts them into the nodes of their BLAKE3 trees and runs those side by side. */
 export class MessageBatch {
   readonly memory: Region;
-  private readonly ranks = new Uint8Array(MAX_JOBS);
+  readonly #ranks = new Uint8Array(MAX_JOBS);
   /** The number of jobs of each rank, and once they are sorted, where each rank ends in the queue. */
-  private readonly tally = new Int32Array(RANKS);
-  private jobs = 0;
-  private inputs = 0;
-  private free = INPUT;
+  readonly #tally = new Int32Array(RANKS);
+  /** The job of each input's top node. */
+  readonly #topJobs = new Uint16Array(MAX_JOBS);
+  #jobs = 0;
+  #inputs = 0;
+  #free = INPUT;
 
   constructor(readonly kernel: Kernel) {
-    this.memory = regionOf(new Uint8Array(kernel.memory.buffer));
+    this.memory = regionOf(kernel.memory);
   }
 
   clear(): void {
-    this.tally.fill(0);
-    this.jobs = 0;
-    this.inputs = 0;
-    this.free = INPUT;
+    this.#tally.fill(0);
+    this.#jobs = 0;
+    this.#inputs = 0;
+    this.#free = INPUT;
   }
 
   hasRoomFor(length: number): boolean {
     // One block for each parent, and one for padding.
-    return length <= MAX_INPUT && this.free + length + (length >>> 4) + BLOCK_SIZE <= MEMORY_SIZE;
+    return length <= MAX_INPUT && this.#free + length + (length >>> 4) + BLOCK_SIZE <= MEMORY_SIZE;
   }
 
   /** The address at which to write an input, which is then added. */
   allocate(length: number): number {
-    const at = this.free;
-    this.free += blocksIn(length) * BLOCK_SIZE;
-    for (let word = this.free - BLOCK_SIZE; word < this.free; word += 8) this.memory.view.setFloat64(word, 0, true);
+    const at = this.#free;
+    this.#free += blocksIn(length) * BLOCK_SIZE;
+    for (let word = this.#free - BLOCK_SIZE; word < this.#free; word += 8) this.memory.view.setFloat64(word, 0, true);
     return at;
   }
 
@@ -91,96 +93,126 @@ export class MessageBatch {
 
   /** A whole message. */
   addMessage(at: number, length: number): void {
-    this.addNode(at, length, 0, ROOT, this.nextOutput());
+    this.#addNode(at, length, 0, ROOT, this.#nextOutput());
   }
 
   /** The part of a longer message that starts with chunk number `firstChunk` and is all that lies below one node. */
   addSubtree(at: number, length: number, firstChunk: number): void {
-    this.addNode(at, length, firstChunk, 0, this.nextOutput());
+    this.#addNode(at, length, firstChunk, 0, this.#nextOutput());
   }
 
   /** The parent of the two chaining values at `at`. */
   addParent(at: number, isRoot: boolean): void {
-    this.addJob(TOP_RANK, at, BLOCK_SIZE, 0, PARENT | (isRoot ? ROOT : 0), this.nextOutput());
+    this.#addJob(TOP_RANK, at, BLOCK_SIZE, 0, PARENT | (isRoot ? ROOT : 0), this.#nextOutput());
   }
 
   /** Empties the batch. Returns 32 bytes for each input, as a view that is good until the batch is next run. */
   hash(): Uint8Array {
-    const hashes = this.memory.bytes.subarray(OUTPUT, OUTPUT + this.inputs * HASH_SIZE);
-    this.run(this.kernel.hash);
+    const hashes = this.memory.bytes.subarray(OUTPUT, OUTPUT + this.#inputs * HASH_SIZE);
+    this.#run(this.kernel.hash);
     return hashes;
   }
 
-  /** Empties the batch, whose inputs must be roots, and adds their lattice elements to the sum. */
+  /**
+   * Empties the batch, whose inputs must be roots, and adds their lattice elements to the sum. Until the batch is next
+   * filled, `copyRootStates` can tell how each of them came about.
+   */
   expand(): void {
-    this.run(this.kernel.expand);
+    this.#run(this.kernel.expand);
+  }
+
+  /** Copies, a block apart, the chaining value before each input's last block, or the two children of a longer input. */
+  copyRootStates(inputs: number, to: DataView, start: number): void {
+    const { view } = this.memory;
+    for (let input = 0, at = start; input < inputs; input++, at += BLOCK_SIZE) {
+      const job = jobAddress(this.#topJobs[input]);
+      const isParent = view.getInt32(job + JOB.lastFlags * 4, true) & PARENT;
+      const from = isParent ? view.getInt32(job + JOB.lastBlock * 4, true) : OUTPUT + input * HASH_SIZE;
+      copyWords(view, from, to, at, isParent ? BLOCK_SIZE : HASH_SIZE);
+    }
+  }
+
+  /** Adds a root by its last block and by the chaining value before it, which is the IV if the root is a parent. */
+  addLastBlock(at: number, length: number, chain?: DataView, chainAt = 0): void {
+    const output = this.#nextOutput();
+    if (chain) copyWords(chain, chainAt, this.memory.view, output, HASH_SIZE);
+    else for (let word = 0; word < IV.length; word++) this.memory.view.setUint32(output + 4 * word, IV[word], true);
+    this.#addJob(TOP_RANK, at, length, 0, (chain ? CHUNK_END : PARENT) | ROOT, output);
+  }
+
+  /** Does what `expand` does, for a batch that was filled by `addLastBlock`. */
+  resume(): void {
+    this.#run(this.kernel.resume);
   }
 
   clearSum(): void {
     this.memory.bytes.fill(0, SUMS, SUMS + SUMS_SIZE);
   }
 
-  /** Adds up the four partial sums that the kernel keeps. */
+  /** Adds up the partial sums that the kernel keeps for its lanes. */
   sum(): Uint8Array {
     const { view } = this.memory;
-    const sum = regionOf(new Uint8Array(SUMS_SIZE / 4));
-    for (let at = 0; at < sum.bytes.length; at += 2) {
-      const first = SUMS + (at >>> 2) * VECTOR_SIZE + (at & 2);
+    const sum = regionOf(new Uint8Array(SUMS_SIZE / LANES));
+    for (let at = 0; at < SUMS_SIZE / LANES; at += 2) {
+      const first = SUMS + (at >>> 2) * ROW_SIZE + (at & 2);
       let total = 0;
-      for (let lane = 0; lane < 4; lane++) total += view.getUint16(first + lane * 4, true);
+      for (let lane = 0; lane < LANES; lane++) total += view.getUint16(first + lane * 4, true);
       sum.view.setUint16(at, total, true);
     }
     return sum.bytes;
   }
 
-  private nextOutput(): number {
-    return OUTPUT + this.inputs++ * HASH_SIZE;
+  #nextOutput(): number {
+    return OUTPUT + this.#inputs++ * HASH_SIZE;
   }
 
-  private addNode(at: number, length: number, chunk: number, rootFlag: number, output: number): void {
+  #addNode(at: number, length: number, chunk: number, rootFlag: number, output: number): void {
     const isTop = output < INPUT;
     if (length <= CHUNK_SIZE) {
       const blocks = blocksIn(length);
       const flags = (blocks === 1 ? CHUNK_START : 0) | CHUNK_END | rootFlag;
-      this.addJob((isTop ? TOP_RANK : CHUNK_RANK) + blocks - 1, at, length, chunk, flags, output);
+      this.#addJob((isTop ? TOP_RANK : CHUNK_RANK) + blocks - 1, at, length, chunk, flags, output);
       return;
     }
     // The left child takes the largest power of two of chunks that leaves something for the right.
     const leftHeight = 31 - Math.clz32((length - 1) >>> 10);
     const left = CHUNK_SIZE << leftHeight;
-    const children = this.free;
-    this.free += BLOCK_SIZE;
-    this.addNode(at, left, chunk, 0, children);
-    this.addNode(at + left, length - left, chunk + (1 << leftHeight), 0, children + HASH_SIZE);
-    this.addJob(isTop ? TOP_RANK : PARENT_RANK + leftHeight, children, BLOCK_SIZE, 0, PARENT | rootFlag, output);
+    const children = this.#free;
+    this.#free += BLOCK_SIZE;
+    this.#addNode(at, left, chunk, 0, children);
+    this.#addNode(at + left, length - left, chunk + (1 << leftHeight), 0, children + HASH_SIZE);
+    this.#addJob(isTop ? TOP_RANK : PARENT_RANK + leftHeight, children, BLOCK_SIZE, 0, PARENT | rootFlag, output);
   }
 
-  private addJob(rank: number, at: number, length: number, counter: number, lastFlags: number, output: number): void {
+  #addJob(rank: number, at: number, length: number, counter: number, lastFlags: number, output: number): void {
     const { view } = this.memory;
-    const job = jobAddress(this.jobs);
+    const job = jobAddress(this.#jobs);
     const beforeLast = (blocksIn(length) - 1) * BLOCK_SIZE;
     view.setInt32(job + JOB.firstBlock * 4, at, true);
     view.setInt32(job + JOB.lastBlock * 4, at + beforeLast, true);
     view.setInt32(job + JOB.lastLength * 4, length - beforeLast, true);
     view.setInt32(job + JOB.lastFlags * 4, lastFlags, true);
     view.setInt32(job + JOB.counterLow * 4, counter, true);
-    view.setInt32(job + JOB.counterHigh * 4, counter / 2 ** 32, true);
+    view.setInt32(job + JOB.counterHigh * 4, Math.floor(counter / 2 ** 32), true);
     view.setInt32(job + JOB.output * 4, output, true);
-    this.ranks[this.jobs++] = rank;
-    this.tally[rank]++;
+    if (rank >= TOP_RANK) this.#topJobs[this.#inputs - 1] = this.#jobs;
+    this.#ranks[this.#jobs++] = rank;
+    this.#tally[rank]++;
   }
 
-  private run(finishTops: Kernel['hash']): void {
-    this.sortJobs();
-    const ends = this.tally;
+  #run(finishTops: Kernel['hash']): void {
+    this.#sortJobs();
+    const ends = this.#tally;
     runQueue(this.kernel.hash, 0, ends[PARENT_RANK - 1]);
     for (let rank = PARENT_RANK; rank < TOP_RANK; rank++) runQueue(this.kernel.hash, ends[rank - 1], ends[rank]);
-    runQueue(finishTops, ends[TOP_RANK - 1], this.jobs);
+    runQueue(finishTops, ends[TOP_RANK - 1], this.#jobs);
     this.clear();
   }
 
-  private sortJobs(): void {
-    const { tally, ranks, jobs } = this;
+  #sortJobs(): void {
+    const tally = this.#tally;
+    const ranks = this.#ranks;
+    const jobs = this.#jobs;
     const { view } = this.memory;
     for (let rank = 0, start = 0; rank < RANKS; rank++) {
       const count = tally[rank];

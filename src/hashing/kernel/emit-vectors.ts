@@ -1,6 +1,6 @@
 // Build time only: shorthands for the vector instructions that the kernel is made of.
-import { type Input, i8x16, i32, type Local, local, type StackVar, v128 } from 'wasmati';
-import { VECTOR_SIZE } from './layout.js';
+import { type Input, i8x16, i32, importMemory, type Local, local, type StackVar, v128 } from 'wasmati';
+import { JOB_WORDS, LANES, MEMORY_PAGES, ROW_SIZE, VECTOR_SIZE } from './layout.js';
 
 export type Vector = Local<'v128'>;
 /** A vector on the stack. */
@@ -15,9 +15,37 @@ export function vectorLocals(count: number): [typeof v128, ...(typeof v128)[]] {
   return [v128, ...range(count - 1).map(() => v128)];
 }
 
-/** The address of a vector in an array of them. */
+/** The address of a vector in an array of rows. */
 export function nth(array: number, index: number): number {
-  return array + index * VECTOR_SIZE;
+  return array + index * ROW_SIZE;
+}
+
+/** The addresses of the variables of four lanes. The two groups have the two halves of each row. */
+export const GROUPS = range(LANES / 4).map((index) => {
+  let next = index * VECTOR_SIZE;
+  const variable = (rows: number): number => {
+    next = nth(next, rows);
+    return nth(next, -rows);
+  };
+  return {
+    firstLane: index * 4,
+    job: variable(JOB_WORDS),
+    /** The address of each lane's block. It goes on past the last one while other lanes have more. */
+    position: variable(1),
+    /** This is all ones in the lanes whose result counts. */
+    active: variable(1),
+    message: variable(16),
+    initial: variable(16),
+    /** The state after the part of round 1 that is the same for every block of output. */
+    shared: variable(16),
+    scratch: variable(16),
+  };
+});
+export type Group = (typeof GROUPS)[number];
+
+/** The kernel and its rounds are separate modules, which import one memory. */
+export function kernelMemory(): ReturnType<typeof importMemory> {
+  return Object.assign(importMemory({ min: MEMORY_PAGES, max: MEMORY_PAGES }), { module: 'kernel', string: 'memory' });
 }
 
 export function load(address: number, base: Input<'i32'> = 0): Result {

@@ -1,84 +1,33 @@
-// Build time only: writes blake3.wasm, which runs eight jobs (see layout.ts) at once, in two groups of four lanes.
+// Build time only: writes the kernel, which runs eight jobs (see layout.ts) at once, and both forms of its rounds.
 import { writeFileSync } from 'node:fs';
-import {
-  br,
-  br_if,
-  call,
-  func,
-  i16x8,
-  i32,
-  i32x4,
-  if_,
-  type Local,
-  local,
-  loop,
-  Module,
-  memory,
-  select,
-  v128,
-} from 'wasmati';
+import { br, call, func, i32, i32x4, if_, importFunc, local, loop, Module, select, v128 } from 'wasmati';
 import { writeBody } from './emit-message.js';
-import { COLUMNS, Rounds, State } from './emit-rounds.js';
+import { roundsModule, SHORT_BLOCK_WORDS } from './emit-rounds.js';
 import {
   constant,
+  GROUPS,
+  type Group,
+  kernelMemory,
   load,
   nth,
   type Result,
-  range,
   store,
   TRANSPOSE_LOCALS,
   transpose,
   type Vector,
   vectorLocals,
 } from './emit-vectors.js';
-import {
-  BLOCK_SIZE,
-  CHUNK_START,
-  JOB,
-  JOB_WORDS,
-  LANES,
-  MEMORY_SIZE,
-  OUTPUT_BLOCKS,
-  SUMS,
-  VECTOR_SIZE,
-} from './layout.js';
-
-const IV = [0x6a09e667, 0xbb67ae85, 0x3c6ef372, 0xa54ff53a, 0x510e527f, 0x9b05688c, 0x1f83d9ab, 0x5be0cd19];
-/** Words of the initial state. The chaining value is words 0 to 7. */
-const [COUNTER_LOW, COUNTER_HIGH, BLOCK_LENGTH, FLAGS] = [12, 13, 14, 15];
-const PAGE_SIZE = 65536;
-
-let nextVariable = 0;
-function variable(vectors: number): number {
-  const address = nextVariable;
-  nextVariable = nth(address, vectors);
-  return address;
-}
-
-/** The addresses of the variables of four lanes. */
-const GROUPS = range(LANES / 4).map((index) => ({
-  firstLane: index * 4,
-  job: variable(JOB_WORDS),
-  /** The address of each lane's block. It goes on past the last one while other lanes have more. */
-  position: variable(1),
-  /** All ones in the lanes whose result counts. */
-  active: variable(1),
-  message: variable(16),
-  initial: variable(16),
-  /** The state after the part of round 1 that is the same for every block of output. */
-  shared: variable(16),
-  scratch: variable(16),
-}));
-type Group = (typeof GROUPS)[number];
+import { BLOCK_LENGTH, BLOCK_SIZE, CHUNK_START, COUNTER_HIGH, COUNTER_LOW, FLAGS, IV, JOB } from './layout.js';
 
 const field = (group: Group, name: keyof typeof JOB) => load(nth(group.job, JOB[name]));
-const laneOf = (address: number, lane: number) => i32.load({ offset: address + lane * 4 }, 0);
+const outputOf = (group: Group, lane: number) => i32.load({ offset: nth(group.job, JOB.output) + lane * 4 }, 0);
 
-const ROUND_LOCALS = 2 + 16 * GROUPS.length;
-
-function statesFrom(start: 'initial' | 'shared', locals: Vector[]): State[] {
-  return GROUPS.map((group, index) => new State(locals.slice(2 + 16 * index), { ...group, initial: group[start] }));
-}
+const [compress, addShortBlocks, addAnyBlocks] = ['compress', 'addShortBlocks', 'addAnyBlocks'].map((name) =>
+  Object.assign(
+    importFunc({ in: [], out: [] }, () => {}),
+    { module: 'rounds', string: name },
+  ),
+);
 
 /** Takes up `count` jobs from the queue. Lanes beyond those repeat the last job. */
 const startJobs = func(
@@ -126,21 +75,11 @@ const loadBlocks = func(
   },
 );
 
-/** Takes the loaded blocks into the chaining values of the active lanes, and moves every lane on. */
-const compress = func({ in: [], locals: vectorLocals(ROUND_LOCALS), out: [] }, (_, locals) => {
-  const rounds = new Rounds(locals);
-  const states = statesFrom('initial', locals);
-  rounds.begin(states, COLUMNS);
-  rounds.complete(states);
-  for (const [index, group] of GROUPS.entries()) {
-    for (const word of range(8)) {
-      const [low, high] = [states[index].take(word), states[index].take(word + 8)];
-      const chain = nth(group.initial, word);
-      store(chain, () => v128.bitselect(v128.xor(low, high), load(chain), load(group.active)));
-    }
-    store(group.position, () => i32x4.add(load(group.position), constant(BLOCK_SIZE)));
-  }
-});
+/** Compresses the loaded blocks, and moves every lane on to its next. */
+function compressAndAdvance(): void {
+  call(compress);
+  for (const { position } of GROUPS) store(position, () => i32x4.add(load(position), constant(BLOCK_SIZE)));
+}
 
 /** Activates the lanes whose position passes a comparison with their last block. Leaves whether there are any. */
 function activate(compare: (position: Result, lastBlock: Result) => Result): void {
@@ -148,99 +87,37 @@ function activate(compare: (position: Result, lastBlock: Result) => Result): voi
   v128.any_true(GROUPS.map((group) => load(group.active)).reduce(() => v128.or()));
 }
 
-/** Writes each job's chaining value, or hash if it is a root, to its output. */
-const hash = func(
-  { in: [i32, i32], locals: [i32, ...vectorLocals(TRANSPOSE_LOCALS)], out: [] },
-  ([queue, count], [output, ...spare]) => {
-    call(startJobs, [queue, count]);
-    loop({}, (again) => {
-      activate(i32x4.le_s);
-      if_({}, () => {
-        call(loadBlocks);
-        call(compress);
-        br(again);
-      });
-    });
+/** Writes each lane's chaining value to its job's output. */
+const storeChains = func(
+  { in: [], locals: [i32, ...vectorLocals(TRANSPOSE_LOCALS)], out: [] },
+  (_, [output, ...spare]) => {
     for (const group of GROUPS) {
       for (const first of [0, 4]) {
-        transpose(
-          spare,
-          (word) => load(nth(group.initial, first + word)),
-          (lane, words) => {
-            local.set(output, laneOf(nth(group.job, JOB.output), lane));
-            store(first * 4, words, output);
-          },
-        );
+        const storeWords = (lane: number, words: Vector) => {
+          local.set(output, outputOf(group, lane));
+          store(first * 4, words, output);
+        };
+        transpose(spare, (word) => load(nth(group.initial, first + word)), storeWords);
       }
     }
   },
 );
 
-/** Leaves one word of a block of extended output, of which `state` is the compression, on the stack. */
-function outputWord(group: Group, state: State, word: number): Result {
-  return word < 8
-    ? v128.xor(state.take(word), state.take(word + 8))
-    : v128.xor(local.get(state.take(word)), load(nth(group.initial, word - 8)));
-}
-
-function addBlockToSums(states: State[], sums: Local<'i32'>, masked: boolean): void {
-  for (const word of range(8).flatMap((low) => [low, low + 8])) {
-    for (const state of states) for (const needed of [word, word | 8]) state.take(needed);
-    store(
-      nth(SUMS, word),
-      () => {
-        load(nth(SUMS, word), sums);
-        for (const [index, group] of GROUPS.entries()) {
-          const output = outputWord(group, states[index], word);
-          if (masked) v128.and(output, load(group.active));
-          i16x8.add();
-        }
-      },
-      sums,
-    );
-  }
-}
-
-/** Adds the extended output of the loaded blocks to the sums: of the active lanes if `masked`, else of all. */
-function outputAdder({ masked, blockWords }: { masked: boolean; blockWords: number }) {
-  return func({ in: [], locals: [i32, ...vectorLocals(ROUND_LOCALS)], out: [] }, (_, [sums, ...locals]) => {
-    const rounds = new Rounds(locals, blockWords);
-    // The blocks differ only in their counter, which is in the first column.
-    const begun = statesFrom('initial', locals);
-    rounds.begin(begun, COLUMNS.slice(1));
-    for (const [index, group] of GROUPS.entries()) {
-      for (const word of range(16)) store(nth(group.shared, word), begun[index].take(word));
-    }
-    loop({}, (again) => {
-      const states = statesFrom('shared', locals);
-      rounds.begin(states, COLUMNS.slice(0, 1));
-      rounds.complete(states);
-      addBlockToSums(states, sums, masked);
-      for (const counter of GROUPS.map((group) => nth(group.shared, COUNTER_LOW))) {
-        store(counter, () => i32x4.add(load(counter), constant(1)));
-      }
-      i32.lt_u(local.tee(sums, i32.add(sums, 16 * VECTOR_SIZE)), OUTPUT_BLOCKS * 16 * VECTOR_SIZE);
-      br_if(again);
-    });
-  });
-}
-
-/** The last block is no longer than this for the commonest accounts: wallets, mints, token and stake accounts. */
-const SHORT_BLOCK_WORDS = 12;
-const addShortBlocks = outputAdder({ masked: false, blockWords: SHORT_BLOCK_WORDS });
-const addAnyBlocks = outputAdder({ masked: true, blockWords: 16 });
-
-/** Adds each job's lattice element to the sums. The jobs must be roots. */
-const expand = func({ in: [i32, i32], locals: [], out: [] }, ([queue, count]) => {
+const hash = func({ in: [i32, i32], locals: [], out: [] }, ([queue, count]) => {
   call(startJobs, [queue, count]);
   loop({}, (again) => {
-    call(loadBlocks);
-    activate(i32x4.lt_s);
+    activate(i32x4.le_s);
     if_({}, () => {
-      call(compress);
+      call(loadBlocks);
+      compressAndAdvance();
       br(again);
     });
   });
+  call(storeChains);
+});
+
+/** Adds the extended output of the loaded blocks of the first `count` lanes to the sums. */
+const addOutputs = func({ in: [i32], locals: [], out: [] }, ([count]) => {
   for (const { active, firstLane: lane } of GROUPS) {
     store(active, () => i32x4.lt_s(v128.const('i32x4', [lane, lane + 1, lane + 2, lane + 3]), i32x4.splat(count)));
   }
@@ -253,6 +130,33 @@ const expand = func({ in: [i32, i32], locals: [], out: [] }, ([queue, count]) =>
   );
 });
 
-const pages = Math.ceil(MEMORY_SIZE / PAGE_SIZE);
-const kernel = Module({ exports: { hash, expand, writeBody, memory: memory({ min: pages, max: pages }) } });
+const expand = func({ in: [i32, i32], locals: [], out: [] }, ([queue, count]) => {
+  call(startJobs, [queue, count]);
+  loop({}, (again) => {
+    call(loadBlocks);
+    activate(i32x4.lt_s);
+    if_({}, () => {
+      compressAndAdvance();
+      br(again);
+    });
+  });
+  call(storeChains);
+  call(addOutputs, [count]);
+});
+
+const resume = func({ in: [i32, i32], locals: vectorLocals(TRANSPOSE_LOCALS), out: [] }, ([queue, count], spare) => {
+  call(startJobs, [queue, count]);
+  for (const group of GROUPS) {
+    for (const first of [0, 4]) {
+      const row = (lane: number) => load(first * 4, outputOf(group, lane));
+      transpose(spare, row, (word, column) => store(nth(group.initial, first + word), column));
+    }
+  }
+  call(loadBlocks);
+  call(addOutputs, [count]);
+});
+
+const kernel = Module({ exports: { hash, expand, resume, writeBody }, memory: kernelMemory() });
 writeFileSync(new URL('blake3.wasm', import.meta.url), kernel.toBytes());
+for (const bits of [128, 256] as const)
+  writeFileSync(new URL(`rounds-${bits}.wasm`, import.meta.url), roundsModule(bits));
