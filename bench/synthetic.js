@@ -9,7 +9,7 @@ import { scheduledLeader } from '../dist/bank/epoch-stakes.js';
 import { computeBankHash, snapshotHashOf } from '../dist/bank/identity.js';
 import { delegatedStake } from '../dist/bank/stake-state.js';
 import { concatSequences, mapSequence } from '../dist/binary/sequence.js';
-import { addLattice, sumLattice } from '../dist/hashing/lattice.js';
+import { LatticeSum } from '../dist/hashing/lattice.js';
 import { accounts, getCodec, readManifest } from '../dist/index.js';
 import { encodeRecord, HEADER_SIZE, LAMPORTS, OWNER, PUBKEY, RENT_EPOCH, recordSize } from '../dist/records/layout.js';
 import { metadataEntries } from '../dist/rewrite/write/archive.js';
@@ -166,14 +166,15 @@ export async function writeSynthetic(folder, given) {
 
   const sizes = new Array(shape.storages + 1).fill(0);
   Object.assign(bank, { capitalization: 0n, leaderId: scheduledLeader(manifest) });
-  tail.accountsLtHash = new Uint8Array(2048);
+  const lattice = new LatticeSum(false);
   for (const index of sizes.keys()) {
     for (const { records, offsets = [] } of storage(index)) {
       sizes[index] += records.length;
-      if (offsets.length > 0) addLattice(tail.accountsLtHash, sumLattice(records, offsets, false));
+      if (offsets.length > 0) lattice.addRecords(records, offsets);
       for (const at of offsets) bank.capitalization += records.readBigUInt64LE(at + LAMPORTS);
     }
   }
+  tail.accountsLtHash = lattice.finish();
   bank.hash = computeBankHash(bank, { wholeState: tail.accountsLtHash });
   manifest.accountsDb.storages = sizes.map((size, index) => ({
     key: BigInt(index),

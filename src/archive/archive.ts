@@ -50,6 +50,8 @@ export interface Archive {
   facts: ContainerFacts;
   /** One pass. There may be any number, one after another, and each may be broken off. */
   entries(): AsyncIterable<ArchiveEntry>;
+  /** Promises that the next pass is the last, so that a pipe or a download need not be kept on disk. */
+  stopKeeping?(): void;
 }
 
 export function initialFacts(): ContainerFacts {

@@ -54,6 +54,10 @@ export class PackedArchive implements Archive {
     return this.#job.position;
   }
 
+  stopKeeping(): void {
+    this.#job.source.stopKeeping();
+  }
+
   async *entries(): AsyncGenerator<ArchiveEntry> {
     const job = this.#job;
     const tally = { holes: 0, ended: false };

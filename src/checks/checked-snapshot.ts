@@ -1,6 +1,6 @@
 import type { Survey } from '../snapshot/dedupe/survey.js';
 import type { Snapshot } from '../snapshot/open/snapshot.js';
-import type { TotalsRequest } from '../snapshot/totals/batch-totals.js';
+import type { TotalsRequest } from '../snapshot/totals/request.js';
 import type { StateTotals, Totals } from '../snapshot/totals/totals.js';
 import type { BankHashForm } from './bank-hash.js';
 import type { NamedCheck } from './check.js';

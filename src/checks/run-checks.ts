@@ -13,11 +13,11 @@ import type { Manifest } from '../codecs/manifest.js';
 import type { StatusCache } from '../codecs/wire/status-cache.js';
 import { SnapcodecError } from '../errors.js';
 import { KeyTable } from '../records/key-table.js';
-import { type Survey, survey } from '../snapshot/dedupe/survey.js';
+import type { Survey } from '../snapshot/dedupe/survey.js';
 import type { Snapshot } from '../snapshot/open/snapshot.js';
-import { scan } from '../snapshot/scan/scan.js';
-import { type TotalsRequest, totalsTask } from '../snapshot/totals/batch-totals.js';
-import { type Totals, TotalsAccumulator } from '../snapshot/totals/totals.js';
+import type { TotalsRequest } from '../snapshot/totals/request.js';
+import { totalSnapshot } from '../snapshot/totals/total-snapshot.js';
+import type { Totals } from '../snapshot/totals/totals.js';
 import type { MismatchOptions } from './allow-mismatch.js';
 import { checkBankFields, checkLeader, checkRentSysvar } from './bank-checks.js';
 import { bankHashFormOf } from './bank-hash.js';
@@ -62,6 +62,8 @@ export interface Extras {
   /** Accounts to have at hand in `state`. */
   watch?: readonly Uint8Array[];
   partition?: TotalsRequest['partition'];
+  /** The caller will not read the archives afterwards, so a pipe or a download need not be kept on disk. */
+  isLastUse?: boolean;
 }
 
 function firstRequest({ parts, manifest }: Snapshot, { watch = [], partition }: Extras): TotalsRequest {
@@ -88,6 +90,11 @@ function otherRequests({ snapshot, request, totals, checks }: CheckedSnapshot): 
   if (!merkleFailed || totals.storedHashes.missing === 0) return [];
   const others = formsOfMissingHashes(snapshot.manifest).slice(1);
   return others.map((missingForms) => ({ ...request, leaves: { ...leaves, missingForms } }));
+}
+
+/** Tells from the manifest alone whether `otherRequests` can come up with anything. */
+function mayNeedOtherRequests({ manifest }: Snapshot, { lattice, leaves }: TotalsRequest): boolean {
+  return leaves !== undefined && (lattice !== undefined || formsOfMissingHashes(manifest).length > 1);
 }
 
 function checkStorages({ inventory }: Survey): Verdict {
@@ -120,16 +127,9 @@ export function bankChecks(manifest: Manifest, statusCache: StatusCache, totals:
   });
 }
 
-async function gather(surveyed: Survey, request: TotalsRequest): Promise<CheckedSnapshot> {
-  const { snapshot, inventory } = surveyed;
-  const { context, parts, manifest } = snapshot;
-  const accumulator = new TotalsAccumulator(context, request, inventory.storages);
-  for await (const totals of scan(surveyed, 'hashing', (batch) =>
-    context.workers.run(totalsTask, { batch, request }),
-  )) {
-    accumulator.add(totals);
-  }
-  const totals = await accumulator.finish(parts.length, manifest.bank.stakes);
+async function gather(snapshot: Snapshot, request: TotalsRequest, isLastPass = false): Promise<CheckedSnapshot> {
+  const { parts, manifest } = snapshot;
+  const { survey: surveyed, totals } = await totalSnapshot(snapshot, request, isLastPass);
   const state = totals.states[parts.length - 1];
   const checks = [
     ...named({ storages: checkStorages(surveyed) }),
@@ -142,9 +142,10 @@ async function gather(surveyed: Survey, request: TotalsRequest): Promise<Checked
 
 /** Runs every check that needs nothing but the snapshot. */
 export async function runChecks(snapshot: Snapshot, extras: Extras = {}): Promise<CheckedSnapshot> {
-  const first = await gather(await survey(snapshot), firstRequest(snapshot, extras));
+  const usual = firstRequest(snapshot, extras);
+  const first = await gather(snapshot, usual, extras.isLastUse && !mayNeedOtherRequests(snapshot, usual));
   for (const request of otherRequests(first)) {
-    const other = await gather(first.survey, request);
+    const other = await gather(snapshot, request);
     if (failures(other.checks).length < failures(first.checks).length) return other;
   }
   return first;

@@ -10,7 +10,7 @@ import { KeyTable, type SharedKeys } from '../records/key-table.js';
 import { type Account, borrowAccount, encodeRecord, PUBKEY, type Pubkey } from '../records/layout.js';
 import type { Context } from '../runtime/context.js';
 import { lookUp } from '../snapshot/dedupe/lookup.js';
-import { type Survey, structureWarnings, survey } from '../snapshot/dedupe/survey.js';
+import { type Survey, survey } from '../snapshot/dedupe/survey.js';
 import { tagUnwantedVersions } from '../snapshot/dedupe/versions.js';
 import { readGenesis } from '../snapshot/open/genesis-file.js';
 import { genesisOnlyLedger, inputsOf, type SnapshotInput } from '../snapshot/open/input.js';
@@ -20,6 +20,7 @@ import { type Filter, filtersByContent, TOKEN_PROGRAMS } from '../snapshot/scan/
 import { scan } from '../snapshot/scan/scan.js';
 import { scanFound } from '../snapshot/scan/scan-found.js';
 import { addTallies, emptyTally } from '../snapshot/totals/tally.js';
+import { structureWarnings } from '../snapshot/warnings.js';
 import { isStore } from '../store/names.js';
 import { type AccountIndex, genesisIndex, storeIndex } from './account-index.js';
 import { readKeyFile } from './key-file.js';

@@ -1,9 +1,9 @@
 // Reads one account as Solana's RPC, its CLI, Surfpool and our own NDJSON write it.
 import { z } from 'zod';
-import { ZstdDecoder } from '../archive/compression/zstd/decoder.js';
+import { unpackSmall } from '../archive/compression/zstd/small.js';
 import { LARGEST_ACCOUNT } from '../bank/units.js';
 import { fromBase58, keyFromBase58 } from '../binary/base58.js';
-import { concat, U64_MAX } from '../binary/bytes.js';
+import { U64_MAX } from '../binary/bytes.js';
 import { SnapcodecError } from '../errors.js';
 import type { Account } from '../records/layout.js';
 
@@ -80,34 +80,16 @@ const accountFields = z.object(
   'expected an account',
 );
 
-/** A decoder is slow to make, so one that ended its frame cleanly is kept for the next account. */
-let idleDecoder: ZstdDecoder | undefined;
-
 function unzstd(packed: Uint8Array): Uint8Array {
-  const decoder = idleDecoder ?? new ZstdDecoder();
-  idleDecoder = undefined;
-  const chunks: Uint8Array[] = [];
-  let [used, size] = [0, 0];
-  do {
-    if (decoder.needsInput) {
-      const loaded = decoder.load((room) => {
-        const piece = packed.subarray(used, used + room.length);
-        room.set(piece);
-        return piece.length;
-      });
-      if (loaded === 0) throw invalidAccount('the zstd data is cut short', 'data');
-    }
-    try {
-      chunks.push(decoder.step(0).slice());
-    } catch {
-      throw invalidAccount('the data is not valid zstd', 'data');
-    }
-    used += decoder.used;
-    size += chunks[chunks.length - 1].length;
-    if (size > LARGEST_ACCOUNT) throw invalidAccount(TOO_LARGE, 'data');
-  } while (!decoder.frameEnded || used < packed.length);
-  idleDecoder = decoder;
-  return concat(chunks);
+  let data: Uint8Array | undefined;
+  try {
+    data = unpackSmall(packed, LARGEST_ACCOUNT);
+  } catch (error) {
+    const isCutShort = error instanceof SnapcodecError && error.code === 'TRUNCATED';
+    throw invalidAccount(isCutShort ? 'the zstd data is cut short' : 'the data is not valid zstd', 'data');
+  }
+  if (!data) throw invalidAccount(TOO_LARGE, 'data');
+  return data;
 }
 
 function decodeData(text: string, encoding: unknown): Uint8Array {

@@ -54,6 +54,11 @@ export class WorkerPool {
     this.size = size;
   }
 
+  /** Whether tasks go to the workers by now. */
+  get isParallel(): boolean {
+    return this.#parallel;
+  }
+
   /** Starts the workers now, for a caller who knows that much work is coming. */
   start(): void {
     if (this.size === 1 || this.#failure) return;

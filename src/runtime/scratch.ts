@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { closeSync, mkdirSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
+import { closeSync, fstatSync, mkdirSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { SnapcodecError } from '../errors.js';
 import { makeWorkDirectory, removeLeftovers } from './leftovers.js';
@@ -26,6 +26,13 @@ export class ScratchFile {
 
   static create(directory: string): ScratchFile {
     return new ScratchFile(join(directory, randomUUID()), 'wx+');
+  }
+
+  /** Opens a file that threads append to in turn, and creates it if it is not there. */
+  static extend(path: string): ScratchFile {
+    const file = new ScratchFile(path, 'a');
+    file.size = fstatSync(file.#fd as number).size;
+    return file;
   }
 
   /** Opens, for reading, a file that another thread wrote. */

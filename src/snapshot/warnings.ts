@@ -1,7 +1,8 @@
 // These warnings are about oddities of a snapshot that can be read in spite of them.
 import { ordersByWriteVersion } from '../bank/dialect.js';
 import type { Snapshot } from './open/snapshot.js';
-import type { Inventory, Occurrences } from './scan/inventory.js';
+import type { Occurrences } from './scan/batch.js';
+import type { Inventory } from './scan/inventory.js';
 
 /** What a pass over the records has found. */
 interface Findings {

@@ -11,42 +11,60 @@ export const LARGEST_SORT = 8 * 2 ** 20;
 /** A task's result goes through a file from this size on: memory that is handed over waits long for the collector. */
 const LARGEST_MESSAGE = 2 ** 18;
 
-type FileBucket = Extract<Bucket, { path: string }>;
-
-/** Kept between calls: memory that is left to the garbage collector piles up. Pages count only once they are used. */
+/** These are kept between calls, because memory that is left to the garbage collector piles up. */
 let unsorted: Uint8Array | undefined;
 let sorted: Uint8Array | undefined;
 
+/** Returns the directory of the bucket's files. A bucket that lies wholly in memory has none. */
+export function directoryOf({ parts }: Bucket): string | undefined {
+  const inFile = parts.find((part) => 'path' in part);
+  return inFile && dirname(inFile.path);
+}
+
 /** Reads each block to the place that `room` gives for it. */
-function* readBlocks(bucket: FileBucket, room: (start: number, length: number) => Uint8Array): Generator<Uint8Array> {
-  const file = ScratchFile.open(bucket.path);
-  try {
-    for (const [index, offset] of bucket.blocks.entries()) {
-      const start = index * bucket.blockSize;
-      const block = room(start, Math.min(bucket.blockSize, bucket.size - start));
-      file.read(block, offset);
+function* readBlocks({ parts }: Bucket, room: (length: number) => Uint8Array): Generator<Uint8Array> {
+  for (const part of parts) {
+    if ('bytes' in part) {
+      const block = room(part.bytes.length);
+      block.set(part.bytes);
       yield block;
+      continue;
     }
-  } finally {
-    file.close();
+    const file = ScratchFile.open(part.path);
+    try {
+      for (let index = 0; index < part.blocks.length; index++) {
+        const block = room(Math.min(part.blockSize, part.size - index * part.blockSize));
+        file.read(block, part.blocks[index]);
+        yield block;
+      }
+    } finally {
+      file.close();
+    }
   }
 }
 
-function blocksOf(bucket: FileBucket): Generator<Uint8Array> {
-  const buffer = new Uint8Array(bucket.blockSize);
-  return readBlocks(bucket, (_, length) => buffer.subarray(0, length));
+function blocksOf(bucket: Bucket): Generator<Uint8Array> {
+  let buffer = new Uint8Array(0);
+  return readBlocks(bucket, (length) => {
+    if (buffer.length < length) buffer = new Uint8Array(length);
+    return buffer.subarray(0, length);
+  });
+}
+
+function atLeast(buffer: Uint8Array | undefined, size: number): Uint8Array {
+  return buffer && buffer.length >= size ? buffer : new Uint8Array(Math.max(size, LARGEST_SORT));
 }
 
 function load(bucket: Bucket): Uint8Array {
-  if ('bytes' in bucket) return bucket.bytes;
-  unsorted ??= new Uint8Array(LARGEST_SORT);
+  unsorted = atLeast(unsorted, bucket.size);
   const whole = unsorted.subarray(0, bucket.size);
-  Array.from(readBlocks(bucket, (start, length) => whole.subarray(start, start + length)));
+  let end = 0;
+  for (const block of readBlocks(bucket, (length) => whole.subarray(end, end + length))) end += block.length;
   return whole;
 }
 
 /** Skipping a shared prefix costs one read, where dealing by each of its bytes would cost a read and a write for each. */
-function firstDifferingByte(bucket: FileBucket): number {
+function firstDifferingByte(bucket: Bucket): number {
   let first: Uint8Array | undefined;
   let shared = bucket.width;
   for (const block of blocksOf(bucket)) {
@@ -59,8 +77,8 @@ function firstDifferingByte(bucket: FileBucket): number {
   return shared;
 }
 
-function split(bucket: FileBucket, byte: number): { parts: Bucket[]; file: ScratchFile | undefined } {
-  const buckets = new Buckets(bucket.width, byte, () => ScratchFile.create(dirname(bucket.path)));
+function split(bucket: Bucket, byte: number, directory: string): { parts: Bucket[]; file: ScratchFile | undefined } {
+  const buckets = new Buckets(bucket.width, byte, () => ScratchFile.create(directory));
   try {
     for (const block of blocksOf(bucket)) buckets.add(block);
     return { parts: buckets.finish(), file: buckets.file };
@@ -81,8 +99,9 @@ export interface SortOptions {
 
 /** A bucket's entries in order, in borrowed chunks. Use them up before anything else on this thread sorts. */
 export function* sortBucket(bucket: Bucket, options: SortOptions = {}): Generator<Uint8Array> {
-  if ('bytes' in bucket || bucket.size <= (options.largest ?? LARGEST_SORT)) {
-    sorted ??= new Uint8Array(LARGEST_SORT);
+  const directory = directoryOf(bucket);
+  if (!directory || bucket.size <= (options.largest ?? LARGEST_SORT)) {
+    sorted = atLeast(sorted, bucket.size);
     const entries = options.thin ? options.thin(load(bucket), bucket.depth) : load(bucket);
     const chunk = sorted.subarray(0, entries.length);
     sortEntries(entries, chunk, bucket.width, bucket.depth);
@@ -94,7 +113,7 @@ export function* sortBucket(bucket: Bucket, options: SortOptions = {}): Generato
     yield* blocksOf(bucket);
     return;
   }
-  const { parts, file } = split(bucket, byte);
+  const { parts, file } = split(bucket, byte, directory);
   try {
     for (const part of parts) yield* sortBucket(part, options);
   } finally {
@@ -102,12 +121,14 @@ export function* sortBucket(bucket: Bucket, options: SortOptions = {}): Generato
   }
 }
 
-/** Collects what a task makes of a bucket, beside the bucket's own file if it grows large. */
+/** Returns a place for what a task makes of a bucket. If that grows large, it goes to a file beside the bucket's own. */
+export function spillBeside(bucket: Bucket): Spill {
+  const directory = directoryOf(bucket);
+  return new Spill(directory ? () => ScratchFile.create(directory) : undefined, LARGEST_MESSAGE);
+}
+
 export function collectBeside(bucket: Bucket, produce: (output: Spill) => void): SpillHandle {
-  const output = new Spill(
-    'path' in bucket ? () => ScratchFile.create(dirname(bucket.path)) : undefined,
-    LARGEST_MESSAGE,
-  );
+  const output = spillBeside(bucket);
   try {
     produce(output);
     return output.handOver();
@@ -117,7 +138,7 @@ export function collectBeside(bucket: Bucket, produce: (output: Spill) => void):
   }
 }
 
-/** For a bucket of at most LARGEST_SORT: sorts it into shared memory of its size, which leaves nothing to collect. */
+/** Sorts a bucket of at most LARGEST_SORT into shared memory of its size, which leaves no garbage to collect. */
 export const sortIntoTask: Task<{ bucket: Bucket; output: Uint8Array }, void> = {
   module: import.meta.url,
   name: 'sortIntoTask',

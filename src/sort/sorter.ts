@@ -2,10 +2,28 @@ import { BatchBuffers } from '../runtime/batch-buffers.js';
 import type { Context } from '../runtime/context.js';
 import { mapOrdered } from '../runtime/ordered.js';
 import { drain, Spill, type SpillHandle } from '../runtime/spill.js';
-import { type Bucket, Buckets } from './buckets.js';
-import { LARGEST_SORT, sortIntoTask, sortTask } from './sort-bucket.js';
+import { type Bucket, Buckets, bucketOf } from './buckets.js';
+import { directoryOf, LARGEST_SORT, sortIntoTask, sortTask } from './sort-bucket.js';
 
 const FEW_BYTES = 512 * 1024;
+
+/** Runs `work` on several buckets at a time, and yields the results in order. */
+export async function* mapBuckets<Result>(
+  context: Context,
+  buckets: Bucket[],
+  work: (bucket: Bucket) => Promise<Result>,
+): AsyncGenerator<Result> {
+  const total = buckets.reduce((sum, { size }) => sum + size, 0);
+  let [index, done] = [0, 0];
+  for await (const result of mapOrdered(buckets, 2 * context.workers.size, work)) {
+    yield result;
+    const bucket = buckets[index++];
+    done += bucket.size;
+    if (buckets.length === 1 && !directoryOf(bucket)) continue;
+    context.progress(done, total, 'sorting');
+    await context.yieldToEventLoop();
+  }
+}
 
 /** Sorts any number of entries of one width, a multiple of 4, by their bytes, in a few megabytes. It is read once. */
 export class Sorter {
@@ -31,21 +49,13 @@ export class Sorter {
     this.#buckets.add(entries);
   }
 
-  /** Runs `work` on the entries in groups that ascend and never part those of one first byte, several at a time, and yields the results in order. */
+  /** Runs `work` on the entries in ascending groups. Entries with the same first byte are always in the same group. */
   async *mapBuckets<Result>(work: (bucket: Bucket) => Promise<Result>): AsyncGenerator<Result> {
     const buckets =
-      this.#buckets?.finish() ??
-      Array.from(this.#few.chunks(), (bytes) => ({ width: this.#width, depth: 0, size: bytes.length, bytes }));
+      this.#buckets?.finish() ?? Array.from(this.#few.chunks(), (bytes) => bucketOf(this.#width, 0, [{ bytes }]));
     const file = this.#buckets?.file;
     this.#buckets = undefined;
-    let done = 0;
-    for await (const result of mapOrdered(buckets, this.#context.workers.size + 1, work)) {
-      yield result;
-      if (!file) continue;
-      done++;
-      this.#context.progress(Math.round((file.size * done) / buckets.length), file.size, 'sorting');
-      await this.#context.yieldToEventLoop();
-    }
+    yield* mapBuckets(this.#context, buckets, work);
     file?.remove();
   }
 
@@ -54,7 +64,7 @@ export class Sorter {
     const { workers } = this.#context;
     const buffers = BatchBuffers.of(this.#context);
     const sort = async (bucket: Bucket): Promise<{ handle: SpillHandle; room?: Uint8Array }> => {
-      if (!('path' in bucket) || bucket.size > LARGEST_SORT) return { handle: await workers.run(sortTask, bucket) };
+      if (!directoryOf(bucket) || bucket.size > LARGEST_SORT) return { handle: await workers.run(sortTask, bucket) };
       const room = buffers.take(bucket.size);
       const output = room.subarray(0, bucket.size);
       await workers.run(sortIntoTask, { bucket, output });

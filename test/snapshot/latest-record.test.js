@@ -41,7 +41,7 @@ describe('which record wins', () => {
       expect((await liveAccounts(input)).map(summary)).to.deep.equal(expected);
       expect((await liveAccounts(input, { pubkeys })).map(summary)).to.deep.equal(expected);
     });
-    await fc.assert(property, { seed: 6, numRuns: 60 });
+    await fc.assert(property, { numRuns: 60 });
   });
 
   it('holds across batches, with accounts larger than a batch and records at every boundary', async () => {

@@ -30,7 +30,6 @@ export function fileSource(context: Context, fd: number, stats: Stats): Source {
       context.throwIfAborted();
       return readSync(fd, into, 0, into.length, position);
     },
-    descriptor: () => fd,
     checkUnchanged() {
       if (stampOf(fstatSync(fd)) !== stamp) throw inputChanged();
     },

@@ -1,10 +1,11 @@
+import { copyOf } from '../../binary/bytes.js';
+import { copyInto } from '../../binary/copy.js';
+
 /** The packed bytes of an archive, wherever they come from. */
 export interface Source {
   readonly size: number | undefined;
   /** Reads at least one byte, unless `position` is at or past the end. */
   read(into: Uint8Array, position: number): Promise<number>;
-  /** A file that holds all that has been read so far, for workers to read it too. */
-  descriptor(): number | undefined;
   /** Throws INPUT_CHANGED if the bytes may no longer be the ones that were read before. */
   checkUnchanged(): void;
   /** Promises that, apart from what has been read so far, no byte will be asked for twice. */
@@ -35,6 +36,26 @@ export class SourceReader {
       this.#end += read;
     }
     return this.#buffer.subarray(this.#start, this.#end);
+  }
+
+  /** Reads at least one byte into `into`, unless the source has ended. A large read bypasses the buffer. */
+  async readInto(into: Uint8Array): Promise<number> {
+    const buffered = this.#buffer.subarray(this.#start, Math.min(this.#end, this.#start + into.length));
+    copyInto(into, 0, buffered);
+    const count = buffered.length || (await this.#source.read(into, this.position));
+    this.skip(count);
+    return count;
+  }
+
+  /** Puts back the bytes that were read last, since a stream cannot be asked for them again. */
+  unread(bytes: Uint8Array): void {
+    const rest = copyOf(this.#buffer.subarray(this.#start, this.#end));
+    this.#start = 0;
+    this.#end = bytes.length + rest.length;
+    if (this.#end > this.#buffer.length) this.#buffer = new Uint8Array(this.#end);
+    copyInto(this.#buffer, 0, bytes);
+    this.#buffer.set(rest, bytes.length);
+    this.position -= bytes.length;
   }
 
   /** May go past what was peeked, and past the end. */

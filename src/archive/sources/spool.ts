@@ -1,4 +1,4 @@
-import { closeSync, openSync } from 'node:fs';
+import { copyInto } from '../../binary/copy.js';
 import { SnapcodecError } from '../../errors.js';
 import type { Context } from '../../runtime/context.js';
 import type { ScratchFile } from '../../runtime/scratch.js';
@@ -12,9 +12,7 @@ export class Spool implements Source {
   readonly #context: Context;
   readonly #stream: AsyncIterator<Uint8Array>;
   #store: Uint8Array | ScratchFile = new Uint8Array(0);
-  #fd: number | undefined;
   #keeping = true;
-  #fillingAhead = false;
   #kept = 0;
   #pulled = 0;
   /** The chunk that ends at `#pulled`. */
@@ -44,28 +42,23 @@ export class Spool implements Source {
     const inLatest = position - (this.#pulled - this.#latest.length);
     if (inLatest < 0) return this.#readKept(into, position);
     const bytes = this.#latest.subarray(inLatest, inLatest + into.length);
-    into.set(bytes);
+    copyInto(into, 0, bytes);
     return bytes.length;
-  }
-
-  descriptor(): number | undefined {
-    return this.#keeping ? this.#fd : undefined;
   }
 
   checkUnchanged(): void {}
 
   stopKeeping(): void {
-    this.#keeping &&= this.#fillingAhead;
+    this.#keeping = false;
   }
 
   /**
-   * Pulls the rest of the stream in the background, whether or not anyone reads. A server cuts off a transfer that is
+   * Pulls the stream in the background for as long as it is kept, even if nobody reads. A server cuts off a transfer that is
    * left idle. A failure is kept for the reader who reaches that place.
    */
   fillAhead(): void {
-    this.#fillingAhead = true;
     const fill = async () => {
-      while (!this.#ended) {
+      while (!this.#ended && this.#keeping) {
         this.#pull ??= this.#pullChunk();
         await this.#pull;
       }
@@ -130,9 +123,6 @@ export class Spool implements Source {
   #spill(kept: Uint8Array): ScratchFile {
     const file = this.#context.scratch.file();
     file.append(kept);
-    const fd = openSync(file.path, 'r');
-    this.#context.defer(() => closeSync(fd));
-    this.#fd = fd;
     return file;
   }
 }

@@ -46,10 +46,10 @@ export class TarInput {
     const start = this.position;
     let blank = true;
     do {
-      const rest = this.#advance(Number.POSITIVE_INFINITY);
+      const rest = this.#advance(2 ** 20);
       check(this.position - start);
       blank &&= isBlank(rest);
-    } while (await this.#refill());
+    } while (this.#at < this.#chunk.length || (await this.#refill()));
     return blank ? 0 : this.position - start;
   }
 

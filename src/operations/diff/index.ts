@@ -9,7 +9,7 @@ import { parseOptions } from '../../schema/options.js';
 import { type Survey, survey } from '../../snapshot/dedupe/survey.js';
 import { inputsOf, type SnapshotInput } from '../../snapshot/open/input.js';
 import { Snapshot } from '../../snapshot/open/snapshot.js';
-import { structureWarnings, unknownBaseWarnings } from '../../snapshot/warnings.js';
+import { structureWarnings } from '../../snapshot/warnings.js';
 import { type DiffOptions, type DiffReport, diffOptions } from './schema.js';
 
 const DEFAULT_MAX = 1000;
@@ -54,9 +54,7 @@ async function compare(context: Context, a: SnapshotInput, b: SnapshotInput, ver
   const details = new Details(context);
   for (const [side, ofSide] of marks.entries()) await details.fetch(ofSide, side);
   const structural = surveys.flatMap((surveyed, side) =>
-    [...structureWarnings(surveyed, surveyed.snapshot), ...(verify ? [] : unknownBaseWarnings(surveyed.snapshot))].map(
-      (warning) => `${'AB'[side]}: ${warning}`,
-    ),
+    structureWarnings(surveyed, surveyed.snapshot).map((warning) => `${'AB'[side]}: ${warning}`),
   );
   let fields = 0;
   for await (const changes of fieldsOf(snapshots)) fields += changes.length;
@@ -65,7 +63,7 @@ async function compare(context: Context, a: SnapshotInput, b: SnapshotInput, ver
     summary: {
       ok,
       counts: { fields, ...counts },
-      warnings: [...context.warnings.splice(0), ...structural, ...warnings],
+      warnings: [...context.warnings, ...structural, ...warnings],
     },
     async *fields() {
       if (fields > 0) yield* fieldsOf(snapshots);

@@ -3,7 +3,7 @@
 
 import type { Release } from '../../releases/release.js';
 import type { Part } from '../../snapshot/open/snapshot.js';
-import type { Occurrences } from '../../snapshot/scan/inventory.js';
+import type { Occurrences } from '../../snapshot/scan/batch.js';
 import { releaseStep } from '../migration-plan.js';
 
 export const LARGEST_LOADABLE_STORAGE = 16 * 2 ** 30;

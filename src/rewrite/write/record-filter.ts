@@ -1,4 +1,5 @@
 // This file holds what a rewrite does to each record. It runs on the workers.
+
 import type { FormSchedule } from '../../bank/hash-forms.js';
 import { KeyTable, type SharedKeys } from '../../records/key-table.js';
 import {
@@ -12,9 +13,16 @@ import {
   STORED_HASH,
 } from '../../records/layout.js';
 import type { Task } from '../../runtime/task.js';
-import { type Batch, LATEST, listRecords, type RecordList, SUPERSEDED_IN_SLOT } from '../../snapshot/scan/batch.js';
+import {
+  type Batch,
+  LATEST,
+  listRecords,
+  type RecordList,
+  RecordWalk,
+  SUPERSEDED_IN_SLOT,
+} from '../../snapshot/scan/batch.js';
 import { keepsTombstonesOf } from '../../snapshot/tombstones.js';
-import { type BatchTotals, type TotalsRequest, totalRecords, transfersOf } from '../../snapshot/totals/batch-totals.js';
+import { type BatchTotals, type TotalsJob, totalSlices } from '../../snapshot/totals/batch-totals.js';
 import { renewStoredHashes } from '../../snapshot/totals/leaves.js';
 import { KINDS, kindOf } from '../../snapshot/totals/sizes.js';
 import { isRewardsPoolAt } from '../../snapshot/totals/tally.js';
@@ -88,8 +96,8 @@ function treatStoredHashes(list: RecordList, { storedHashes, keepsHashesOf }: Re
   if (storedHashes !== 'zero') renewStoredHashes(list, live, storedHashes);
 }
 
-function select(batch: Batch, recordFilter: RecordFilter): RecordList {
-  const list = filter(listRecords(batch), recordFilter);
+function select(all: RecordList, recordFilter: RecordFilter): RecordList {
+  const list = filter(all, recordFilter);
   treatStoredHashes(list, recordFilter);
   return list;
 }
@@ -113,16 +121,21 @@ function compact({ records, view, segments, count, offsets, segmentOf }: RecordL
   return ends;
 }
 
-export const measureTask: Task<{ batch: Batch; recordFilter: RecordFilter; request: TotalsRequest }, BatchTotals> = {
+export const measureTask: Task<TotalsJob & { recordFilter: RecordFilter }, BatchTotals> = {
   module: import.meta.url,
   name: 'measureTask',
-  run: ({ batch, recordFilter, request }) => totalRecords(select(batch, recordFilter), request),
-  transfers: transfersOf,
+  run(job) {
+    function* selected(): Generator<RecordList> {
+      for (const list of new RecordWalk(job.batch).slices()) yield select(list, job.recordFilter);
+    }
+    return totalSlices(selected(), job);
+  },
+  transfers: ({ picks }) => [picks],
 };
 
 /** Rewrites the batch in its shared memory. */
 export const selectTask: Task<{ batch: Batch; recordFilter: RecordFilter }, Uint32Array> = {
   module: import.meta.url,
   name: 'selectTask',
-  run: ({ batch, recordFilter }) => compact(select(batch, recordFilter)),
+  run: ({ batch, recordFilter }) => compact(select(listRecords(batch), recordFilter)),
 };

@@ -2,10 +2,12 @@ import { sharedBytes } from '../../binary/bytes.js';
 import type { Stakes } from '../../codecs/wire/stakes.js';
 import { type Account, encodeRecord } from '../../records/layout.js';
 import type { Survey } from '../../snapshot/dedupe/survey.js';
+import { duplicateRules } from '../../snapshot/dedupe/survey.js';
 import type { Batch } from '../../snapshot/scan/batch.js';
+import { segmentOfRecords } from '../../snapshot/scan/batch.js';
 import { scan } from '../../snapshot/scan/scan.js';
-import type { TotalsRequest } from '../../snapshot/totals/batch-totals.js';
-import { type Totals, TotalsAccumulator } from '../../snapshot/totals/totals.js';
+import type { TotalsRequest } from '../../snapshot/totals/request.js';
+import { GrossTotals, resolveTotals, type Totals } from '../../snapshot/totals/totals.js';
 import { EVERY_RECORD, measureTask, type RecordFilter, selectTask } from './record-filter.js';
 
 /** Accounts that a rewrite adds under one slot. They count as one more storage, after all the others. */
@@ -45,7 +47,7 @@ function additionBatch({ snapshot, inventory }: Survey, { slot, accounts }: Addi
     end += record.length;
   }
   const part = snapshot.parts.findIndex(({ manifest }) => slot <= manifest.bank.slot);
-  return { records, segments: [{ storage: inventory.storages + index, slot, part, start: 0, end, offset: 0 }] };
+  return { records, segments: [segmentOfRecords({ storage: inventory.storages + index, slot, part, start: 0, end })] };
 }
 
 async function* scanRecords<Result>(
@@ -61,12 +63,19 @@ async function* scanRecords<Result>(
 
 /** The hashes and sizes that the new records will have, which the manifest must state before the first is written. */
 export async function measure(records: Records, request: TotalsRequest, stakes: Stakes): Promise<Totals> {
-  const { context, parts } = records.survey.snapshot;
-  const accumulator = new TotalsAccumulator(context, request, storageSlots(records).length);
+  const { snapshot, inventory } = records.survey;
+  const { context } = snapshot;
+  const gross = new GrossTotals(context, request);
   const work = (batch: Batch, recordFilter: RecordFilter) =>
-    context.workers.run(measureTask, { batch, recordFilter, request });
-  for await (const totals of scanRecords(records, 'rehashing', work)) accumulator.add(totals);
-  return accumulator.finish(parts.length, stakes);
+    context.workers.run(measureTask, { ...gross.jobFor(batch), recordFilter });
+  await gross.addAll(scanRecords(records, 'rehashing', work));
+  const slots = storageSlots(records);
+  // An addition needs no id, since no other record of its pubkeys is left.
+  const ids = new BigUint64Array(slots.length);
+  ids.set(inventory.ids.values);
+  const { totals } = await resolveTotals(context, [gross], request, duplicateRules(snapshot, { slots, ids }), stakes);
+  gross.discard();
+  return totals;
 }
 
 /** Whole records that come from one storage. They are borrowed. */

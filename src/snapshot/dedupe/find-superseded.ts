@@ -1,136 +1,155 @@
+// This runs on the workers: it finds the superseded records among the index entries of one bucket.
 import { compareWords, copyWords, viewOf } from '../../binary/bytes.js';
-import { HEADER_SIZE, KEY_SIZE, PUBKEY, WRITE_VERSION } from '../../records/layout.js';
-import { memoryOf, type Spill, type SpillHandle } from '../../runtime/spill.js';
-import type { Task } from '../../runtime/task.js';
+import { KEY_SIZE } from '../../records/layout.js';
+import type { SpillHandle } from '../../runtime/spill.js';
 import type { Bucket } from '../../sort/buckets.js';
 import { collectBeside, sortBucket } from '../../sort/sort-bucket.js';
 import { EntryBlock } from '../entry-block.js';
-import { type Batch, startsOf, TAG_ENTRY_SIZE } from '../scan/batch.js';
+import { LATEST, TAG_ENTRY_SIZE } from '../scan/batch.js';
+import { CONTINUATION, type EntryLayout, FLAGS, offsetAt, storageAt } from './index-entry.js';
 import { type Candidate, DuplicateResolver, type DuplicateRules } from './latest-record.js';
 
-// An entry stands for one record. Its numbers are big-endian, so that sorting bytes gives the order that DuplicateResolver needs.
-const SLOT = KEY_SIZE;
-const STORAGE = 40;
-const OFFSET = 44;
-const VERSION = 48;
-export const INDEX_ENTRY_SIZE = 56;
-
-export function indexCapacity({ records }: Batch): number {
-  return Math.floor(records.length / HEADER_SIZE) * INDEX_ENTRY_SIZE;
+export interface ResolveJob {
+  bucket: Bucket;
+  layout: EntryLayout;
+  rules: DuplicateRules;
 }
 
-/** Writes an entry for each record to `room`, of at least `indexCapacity`, and returns the part used. */
-export function indexBatch(batch: Batch, room: Uint8Array): Uint8Array {
-  const view = viewOf(batch.records);
-  const starts = startsOf(batch);
-  const entries = viewOf(room);
-  let size = 0;
-  let index = 0;
-  for (const { storage, slot, start, end, offset } of batch.segments) {
-    const slotHigh = Number(slot >> 32n);
-    const slotLow = Number(BigInt.asUintN(32, slot));
-    for (; index < starts.length && starts[index] < end; index++) {
-      const at = starts[index];
-      copyWords(view, at + PUBKEY, entries, size, KEY_SIZE);
-      entries.setUint32(size + SLOT, slotHigh);
-      entries.setUint32(size + SLOT + 4, slotLow);
-      entries.setUint32(size + STORAGE, storage);
-      entries.setUint32(size + OFFSET, (offset + at - start) / 8);
-      copyWords(view, at + WRITE_VERSION, entries, size + VERSION, 8);
-      size += INDEX_ENTRY_SIZE;
-    }
-  }
-  return room.subarray(0, size);
-}
-
-function candidateAt(entries: DataView, at: number): Candidate {
-  return {
-    slot: entries.getBigUint64(at + SLOT),
-    storage: entries.getUint32(at + STORAGE),
-    offset: 8 * entries.getUint32(at + OFFSET),
-    writeVersion: entries.getBigUint64(at + VERSION, true),
-  };
-}
-
-/** Drops most of the entries whose pubkey has no other, which are most entries, by counting hashes of the pubkeys. */
-function dropUnique(entries: Uint8Array, depth: number): Uint8Array {
-  // The entries of this one pubkey have been split up, and the others may lie in the next piece.
-  if (depth > KEY_SIZE) return entries;
-  const view = viewOf(entries);
-  const hashes = new Uint32Array(entries.length / INDEX_ENTRY_SIZE);
-  const bits = Math.ceil(Math.log2(8 * hashes.length));
-  const counts = new Uint8Array(2 ** bits);
-  for (let index = 0; index < hashes.length; index++) {
-    const at = index * INDEX_ENTRY_SIZE;
-    hashes[index] = Math.imul(view.getInt32(at + 4) ^ view.getInt32(at + KEY_SIZE - 4), 0x9e3779b1) >>> (32 - bits);
-    if (counts[hashes[index]] < 2) counts[hashes[index]]++;
-  }
-  let size = 0;
-  for (let index = 0; index < hashes.length; index++) {
-    if (counts[hashes[index]] < 2) continue;
-    copyWords(view, index * INDEX_ENTRY_SIZE, view, size, INDEX_ENTRY_SIZE);
-    size += INDEX_ENTRY_SIZE;
-  }
-  return entries.subarray(0, size);
-}
-
-/** Passes each run of entries that share a pubkey to the resolver. */
-function resolveDuplicates(bucket: Bucket, resolver: DuplicateResolver<Candidate>): void {
-  const carried = viewOf(new Uint8Array(INDEX_ENTRY_SIZE));
-  let previous: DataView | undefined;
-  let previousAt = 0;
-  let running = false;
-  for (const chunk of sortBucket(bucket, { thin: dropUnique })) {
-    const entries = viewOf(chunk);
-    for (let at = 0; at < chunk.length; at += INDEX_ENTRY_SIZE) {
-      if (previous && compareWords(previous, previousAt, entries, at, KEY_SIZE) === 0) {
-        if (!running) resolver.add(candidateAt(previous, previousAt));
-        resolver.add(candidateAt(entries, at));
-        running = true;
-      } else if (running) {
-        resolver.finish();
-        running = false;
-      }
-      previous = entries;
-      previousAt = at;
-    }
-    copyWords(entries, previousAt, carried, 0, INDEX_ENTRY_SIZE);
-    previous = carried;
-    previousAt = 0;
-  }
-  resolver.finish();
-}
-
-function findSuperseded(bucket: Bucket, rules: DuplicateRules, output: Spill): DuplicateResolver<Candidate> {
-  const block = new EntryBlock(TAG_ENTRY_SIZE, (entries) => output.append(entries));
-  const resolver = new DuplicateResolver(rules, ({ storage, offset }, tag) => {
-    const at = block.next();
-    block.view.setUint32(at, storage);
-    block.view.setUint32(at + 4, offset / 8);
-    block.view.setUint32(at + 8, tag);
-  });
-  resolveDuplicates(bucket, resolver);
-  block.flush();
-  return resolver;
-}
-
-interface BucketResult {
+export interface Resolved {
   tagEntries: SpillHandle;
   repeatsInFile: number;
   ties: number;
 }
 
-export const findSupersededTask: Task<{ bucket: Bucket; rules: DuplicateRules }, BucketResult> = {
-  module: import.meta.url,
-  name: 'findSupersededTask',
-  run({ bucket, rules }) {
-    const counts = { repeatsInFile: 0, ties: 0 };
-    const tagEntries = collectBeside(bucket, (output) => {
-      const resolver = findSuperseded(bucket, rules, output);
-      counts.repeatsInFile = resolver.repeatsInFile;
-      counts.ties = resolver.ties;
+export interface EntryVisitor {
+  /** If this is false, `visit` sees only superseded records, and most entries need not be sorted. */
+  wantsLatest: boolean;
+  /** Pubkeys come in ascending order. An entry's continuation follows it, and is zeros if it has none. */
+  visit(entry: DataView, tag: number): void;
+}
+
+interface CopiedEntry extends Candidate {
+  view: DataView;
+}
+
+/** These are kept between calls, as a fresh pair for each bucket would keep the garbage collector busy. */
+let hashes = new Uint32Array(0);
+let counts = new Uint8Array(0);
+
+/** Drops most of the entries whose pubkey has no other record, by counting hashes of the pubkeys. */
+function dropUnique(entries: Uint8Array, depth: number, width: number): Uint8Array {
+  // The entries of this one pubkey have been split up, and the others may lie in the next piece.
+  if (depth > KEY_SIZE) return entries;
+  const view = viewOf(entries);
+  const count = entries.length / width;
+  const bits = Math.ceil(Math.log2(32 * count));
+  if (hashes.length < count) hashes = new Uint32Array(2 * count);
+  if (counts.length < 2 ** bits) counts = new Uint8Array(2 ** bits);
+  counts.fill(0, 0, 2 ** bits);
+  countPubkeys(view, count, width, 32 - bits);
+  let size = 0;
+  for (let index = 0; index < count; index++) {
+    if (counts[hashes[index]] < 2) continue;
+    copyWords(view, index * width, view, size, width);
+    size += width;
+  }
+  return entries.subarray(0, size);
+}
+
+function countPubkeys(view: DataView, count: number, width: number, shift: number): void {
+  for (let index = 0, at = 0; index < count; index++, at += width) {
+    const hash = Math.imul(view.getInt32(at + 4, true) ^ view.getInt32(at + KEY_SIZE - 4, true), 0x9e3779b1) >>> shift;
+    hashes[index] = hash;
+    if (counts[hash] < 2 && !(view.getUint8(at + FLAGS) & CONTINUATION)) counts[hash]++;
+  }
+}
+
+/** Takes sorted entries, and passes each run with the same pubkey to the resolver. */
+class EntryReader {
+  readonly resolver: DuplicateResolver<CopiedEntry>;
+  readonly #layout: EntryLayout;
+  readonly #visitor: EntryVisitor | undefined;
+  readonly #spare: CopiedEntry[] = [];
+  /** The entry that was read last. It waits here, because its continuation may lie in the next chunk. */
+  #last: CopiedEntry | undefined;
+  #isAlone = true;
+
+  constructor({ layout, rules }: ResolveJob, tags: EntryBlock, visitor: EntryVisitor | undefined) {
+    this.#layout = layout;
+    this.#visitor = visitor;
+    this.resolver = new DuplicateResolver(rules, (entry, tag) => {
+      const at = tags.next();
+      tags.view.setUint32(at, entry.storage);
+      tags.view.setUint32(at + 4, entry.offset / 8);
+      tags.view.setUint32(at + 8, tag);
+      visitor?.visit(entry.view, tag);
+      this.#spare.push(entry);
     });
-    return { tagEntries, ...counts };
-  },
-  transfers: ({ tagEntries }) => memoryOf(tagEntries),
-};
+  }
+
+  read(chunk: Uint8Array): void {
+    const { width } = this.#layout;
+    const entries = viewOf(chunk);
+    for (let at = 0; at < chunk.length; at += width) {
+      const last = this.#last;
+      if (!last || compareWords(last.view, 0, entries, at, KEY_SIZE) !== 0) this.endPubkey();
+      else if (chunk[at + FLAGS] & CONTINUATION) {
+        copyWords(entries, at, last.view, width, width);
+        continue;
+      } else this.#addToResolver(last);
+      this.#last = this.#copy(entries, at);
+    }
+  }
+
+  endPubkey(): void {
+    let latest = this.#last;
+    if (!latest) return;
+    if (!this.#isAlone) {
+      this.#addToResolver(latest);
+      latest = this.resolver.finish() as CopiedEntry;
+    }
+    if (this.#visitor?.wantsLatest) this.#visitor.visit(latest.view, LATEST);
+    this.#spare.push(latest);
+    this.#last = undefined;
+    this.#isAlone = true;
+  }
+
+  #copy(entries: DataView, at: number): CopiedEntry {
+    const { width } = this.#layout;
+    const entry = this.#spare.pop() ?? {
+      storage: 0,
+      offset: 0,
+      writeVersion: 0n,
+      view: viewOf(new Uint8Array(2 * width)),
+    };
+    copyWords(entries, at, entry.view, 0, width);
+    if (entry.view.getUint8(width + FLAGS) !== 0)
+      for (let word = width; word < 2 * width; word += 4) entry.view.setInt32(word, 0);
+    return entry;
+  }
+
+  #addToResolver(entry: CopiedEntry): void {
+    entry.storage = storageAt(entry.view, 0);
+    entry.offset = offsetAt(entry.view, 0);
+    entry.writeVersion = entry.view.getBigUint64(this.#layout.writeVersion, true);
+    this.#isAlone = false;
+    this.resolver.add(entry);
+  }
+}
+
+export function findSuperseded(job: ResolveJob, visitor?: EntryVisitor): Resolved {
+  const { bucket } = job;
+  const thin = visitor?.wantsLatest
+    ? undefined
+    : (entries: Uint8Array, depth: number) => dropUnique(entries, depth, bucket.width);
+  let resolver!: DuplicateResolver<CopiedEntry>;
+  const tagEntries = collectBeside(bucket, (output) => {
+    const tags = new EntryBlock(TAG_ENTRY_SIZE, (entries) => output.append(entries));
+    const reader = new EntryReader(job, tags, visitor);
+    for (const chunk of sortBucket(bucket, { thin })) reader.read(chunk);
+    reader.endPubkey();
+    tags.flush();
+    resolver = reader.resolver;
+  });
+  return { tagEntries, repeatsInFile: resolver.repeatsInFile, ties: resolver.ties };
+}

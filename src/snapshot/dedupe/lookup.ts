@@ -1,13 +1,13 @@
-import { copyOf, viewOf } from '../../binary/bytes.js';
 import type { KeyTable } from '../../records/key-table.js';
-import { borrowAccount, dataLengthAt, PUBKEY, recordSize, type StoredAccount } from '../../records/layout.js';
+import { borrowAccount, type StoredAccount } from '../../records/layout.js';
 import type { Snapshot } from '../open/snapshot.js';
-import { startsOf } from '../scan/batch.js';
+import type { Batch } from '../scan/batch.js';
 import { Inventory } from '../scan/inventory.js';
-import { readBatches } from '../scan/read-batches.js';
+import { firstPass } from '../scan/scan.js';
 import { structureWarnings, unknownBaseWarnings } from '../warnings.js';
 import { type Candidate, DuplicateResolver } from './latest-record.js';
 import { duplicateRules } from './survey.js';
+import { searchTask } from './survey-tasks.js';
 
 /** An account, and the slot in which it was last written. */
 export interface SlottedAccount extends StoredAccount {
@@ -15,13 +15,6 @@ export interface SlottedAccount extends StoredAccount {
 }
 
 type Found = SlottedAccount & Candidate;
-
-function matchesIn(view: DataView, starts: Uint32Array, keys: KeyTable): number[] {
-  const matches: number[] = [];
-  for (let index = 0; index < starts.length; index++)
-    if (keys.find(view, starts[index] + PUBKEY) >= 0) matches.push(starts[index]);
-  return matches;
-}
 
 /**
  * The live accounts among `keys`, in the order of the keys. It takes one pass and needs no survey, but holds what it finds
@@ -35,22 +28,16 @@ export async function lookUp(
   const inventory = new Inventory();
   /** For each key, its records of the highest slot so far. */
   const newest: Found[][] = Array.from({ length: keys.size }, () => []);
-  for await (const batch of readBatches(snapshot, inventory)) {
-    const { records, segments } = batch;
-    const view = viewOf(records);
-    let segment = 0;
-    for (const at of matchesIn(view, startsOf(batch), keys)) {
-      while (segments[segment].end <= at) segment++;
-      const { storage, slot, start, offset } = segments[segment];
-      const key = keys.find(view, at + PUBKEY);
-      if (slot < (newest[key][0]?.slot ?? 0n)) continue;
-      if (slot !== newest[key][0]?.slot) newest[key] = [];
-      const record = copyOf(records.subarray(at, at + recordSize(dataLengthAt(view, at))));
-      newest[key].push({ ...borrowAccount(record, 0), slot, storage, offset: offset + at - start });
+  const shared = keys.share();
+  const search = (batch: Batch) => snapshot.context.workers.run(searchTask, { batch, keys: shared });
+  for await (const { matches } of firstPass(snapshot, inventory, search)) {
+    for (const { key, record, ...place } of matches) {
+      if (place.slot < (newest[key][0]?.slot ?? 0n)) continue;
+      if (place.slot !== newest[key][0]?.slot) newest[key] = [];
+      newest[key].push({ ...borrowAccount(record, 0), ...place });
     }
-    snapshot.buffers.giveBack(records);
   }
-  const resolver = new DuplicateResolver<Found>(duplicateRules(snapshot, inventory));
+  const resolver = new DuplicateResolver<Found>(duplicateRules(snapshot, inventory.columns));
   const accounts = newest.flatMap((candidates) => {
     for (const candidate of candidates) resolver.add(candidate);
     const winner = resolver.finish();

@@ -1,70 +1,72 @@
 import { ordersByWriteVersion } from '../../bank/dialect.js';
-import { sharedBytes } from '../../binary/bytes.js';
+import type { Context } from '../../runtime/context.js';
 import { drain, Spill } from '../../runtime/spill.js';
-import { Sorter } from '../../sort/sorter.js';
+import type { Bucket } from '../../sort/buckets.js';
+import { joinBuckets, SharedBuckets } from '../../sort/shared-buckets.js';
+import { mapBuckets, Sorter } from '../../sort/sorter.js';
 import type { Snapshot } from '../open/snapshot.js';
 import { TAG_ENTRY_SIZE } from '../scan/batch.js';
 import { Inventory } from '../scan/inventory.js';
-import { readBatches } from '../scan/read-batches.js';
-import { findSupersededTask, INDEX_ENTRY_SIZE, indexBatch, indexCapacity } from './find-superseded.js';
-import type { DuplicateRules } from './latest-record.js';
+import { firstPass } from '../scan/scan.js';
+import type { Resolved } from './find-superseded.js';
+import { type DuplicateRules, rulesFor } from './latest-record.js';
+import { indexTask, PLAIN_ENTRY, resolveTask } from './survey-tasks.js';
 
-export { structureWarnings } from '../warnings.js';
-
-/** What the first pass learns. No record is known to be an account until the last storage has been seen. */
-export interface Survey {
-  snapshot: Snapshot;
-  inventory: Inventory;
-  /** The superseded records, in archive order. */
+/** Which records are superseded. */
+export interface Supersession {
+  /** The superseded records with their tags, in archive order. */
   tagEntries: Spill;
   /** These two are the counts of `DuplicateResolver`. */
   repeatsInFile: number;
   ties: number;
 }
 
-export function duplicateRules(snapshot: Snapshot, inventory: Inventory): DuplicateRules {
-  const ids = new BigUint64Array(sharedBytes(8 * inventory.storages).buffer);
-  ids.set(inventory.ids.values);
-  return {
-    ids,
-    incrementalStart: inventory.partStarts[1] ?? Number.POSITIVE_INFINITY,
-    byWriteVersion: snapshot.parts.map(({ manifest }) => ordersByWriteVersion(manifest)),
-  };
+/** What the first pass learns. No record is known to be an account until the last storage has been seen. */
+export interface Survey extends Supersession {
+  snapshot: Snapshot;
+  inventory: Inventory;
 }
 
-async function indexRecords(snapshot: Snapshot, inventory: Inventory): Promise<Sorter> {
-  const index = new Sorter(snapshot.context, INDEX_ENTRY_SIZE);
-  let room = new Uint8Array(0);
-  for await (const batch of readBatches(snapshot, inventory)) {
-    if (room.length < indexCapacity(batch)) room = new Uint8Array(2 * indexCapacity(batch));
-    index.add(indexBatch(batch, room));
-    snapshot.buffers.giveBack(batch.records);
+export function duplicateRules({ parts }: Snapshot, storages: Pick<DuplicateRules, 'slots' | 'ids'>): DuplicateRules {
+  const byWriteVersion = parts.map(({ manifest }) => ordersByWriteVersion(manifest));
+  return rulesFor(storages, parts[0].manifest.bank.slot, byWriteVersion);
+}
+
+/** Runs `work`, which must call `findSuperseded`, on every bucket of an index, and gives its results to `use` in order. */
+export async function resolveIndex<Result extends Resolved>(
+  context: Context,
+  index: readonly SharedBuckets[],
+  work: (bucket: Bucket) => Promise<Result>,
+  use?: (result: Result) => void,
+): Promise<Supersession> {
+  const found = { tagEntries: new Spill(() => context.scratch.file()), repeatsInFile: 0, ties: 0 };
+  const tagEntries = new Sorter(context, TAG_ENTRY_SIZE);
+  for await (const result of mapBuckets(context, joinBuckets(index), work)) {
+    for (const chunk of drain(result.tagEntries, TAG_ENTRY_SIZE)) tagEntries.add(chunk);
+    found.repeatsInFile += result.repeatsInFile;
+    found.ties += result.ties;
+    use?.(result);
   }
-  return index;
+  for await (const chunk of tagEntries.sorted()) found.tagEntries.append(chunk);
+  return found;
 }
 
-/** Reads the snapshot once, checks its structure, and finds the superseded records by sorting pubkeys on disk. */
+/** Reads the snapshot once, checks its structure, and finds the superseded records, without hashing anything. */
 export async function survey(snapshot: Snapshot): Promise<Survey> {
   const { context } = snapshot;
+  const { workers } = context;
   context.phase = 'indexing';
   const inventory = new Inventory();
-  const index = await indexRecords(snapshot, inventory);
-  const rules = duplicateRules(snapshot, inventory);
-  const result = {
-    snapshot,
-    inventory,
-    tagEntries: new Spill(() => context.scratch.file()),
-    repeatsInFile: 0,
-    ties: 0,
-  };
-  const tagEntries = new Sorter(context, TAG_ENTRY_SIZE);
-  for await (const outcome of index.mapBuckets((bucket) =>
-    context.workers.run(findSupersededTask, { bucket, rules }),
-  )) {
-    for (const chunk of drain(outcome.tagEntries, TAG_ENTRY_SIZE)) tagEntries.add(chunk);
-    result.repeatsInFile += outcome.repeatsInFile;
-    result.ties += outcome.ties;
-  }
-  for await (const chunk of tagEntries.sorted()) result.tagEntries.append(chunk);
-  return result;
+  const index = new SharedBuckets(context, PLAIN_ENTRY.width);
+  const results = firstPass(snapshot, inventory, (batch) =>
+    workers.run(indexTask, { batch, target: index.target(batch.records.length) }),
+  );
+  for await (const { dealt } of results) index.add(dealt);
+  index.finish();
+  const rules = duplicateRules(snapshot, inventory.columns);
+  const found = await resolveIndex(context, [index], (bucket) =>
+    workers.run(resolveTask, { bucket, layout: PLAIN_ENTRY, rules }),
+  );
+  index.remove();
+  return { snapshot, inventory, ...found };
 }

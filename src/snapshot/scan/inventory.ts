@@ -1,11 +1,6 @@
 import { storagePath, unexpectedEntry } from '../../archive/entry-roles.js';
 import { Column, sortedRows } from '../../runtime/column.js';
-
-/** How often something occurs, and where it first does. */
-export interface Occurrences {
-  count: number;
-  first: string;
-}
+import type { Occurrences, RecordFacts } from './batch.js';
 
 /** A quirk is something that snapcodec reads, although some loader objects to it. */
 export type Quirk =
@@ -40,6 +35,28 @@ export class Inventory {
     return this.slots.length;
   }
 
+  get columns(): { slots: BigUint64Array; ids: BigUint64Array } {
+    return { slots: this.slots.values, ids: this.ids.values };
+  }
+
+  /** Returns an inventory that can go on from here without changing this one. */
+  copy(): Inventory {
+    const { records, largestAccount, largestStorage, quirks, partStarts } = this;
+    const copy = Object.assign(
+      new Inventory(),
+      structuredClone({ records, largestAccount, largestStorage, quirks, partStarts }),
+    );
+    for (const [storage, slot] of this.slots.values.entries()) copy.addStorage(slot, this.ids.values[storage]);
+    return copy;
+  }
+
+  addFacts({ records, largestAccount, largestStorage, dirtyTombstones }: RecordFacts): void {
+    this.records += records;
+    this.largestAccount = Math.max(this.largestAccount, largestAccount);
+    this.largestStorage = Math.max(this.largestStorage, largestStorage);
+    if (dirtyTombstones) this.note('dirtyTombstone', dirtyTombstones.first, dirtyTombstones.count);
+  }
+
   /** Returns the storage's number. */
   addStorage(slot: bigint, id: bigint): number {
     this.slots.push(slot);
@@ -51,9 +68,9 @@ export class Inventory {
     return storagePath(this.slots.values[storage], this.ids.values[storage]);
   }
 
-  note(quirk: Quirk, where: string): void {
+  note(quirk: Quirk, where: string, count = 1): void {
     this.quirks[quirk] ??= { count: 0, first: where };
-    this.quirks[quirk].count++;
+    this.quirks[quirk].count += count;
   }
 
   /** Looks for repeated names and slots among the storages of the part that has just ended. */

@@ -11,10 +11,12 @@ import type { Part, Snapshot } from '../open/snapshot.js';
 import type { StorageList } from '../open/storage-list.js';
 import type { Batch } from './batch.js';
 import { Batcher } from './batcher.js';
-import { Inventory } from './inventory.js';
+import type { Inventory } from './inventory.js';
 
 /** Offsets within a storage are kept as 32 bits, in units of 8 bytes. Validators stop at half of this. */
 const LARGEST_STORAGE = 2 ** 35;
+/** An index entry has three bytes for the number of a storage. */
+const MOST_STORAGES = 2 ** 24;
 
 function* recordsOf(file: AccountFile): Generator<Uint8Array> {
   if (file.scanRecords) yield* file.scanRecords();
@@ -126,7 +128,9 @@ class PartReader {
     if (length > LARGEST_STORAGE) throw new SnapcodecError('LIMIT_EXCEEDED', 'a storage cannot be larger than 32 GiB');
     if (entry.size === 0) this.#inventory.note('emptyStorage', entry.path);
     const storage = this.#inventory.addStorage(slot, id);
-    this.#batcher.beginStorage({ storage, slot, part: this.#index, length, mayEndEarly: inUse === undefined });
+    if (storage === MOST_STORAGES)
+      throw new SnapcodecError('LIMIT_EXCEEDED', 'a snapshot cannot have more than 2^24 storages');
+    this.#batcher.beginStorage({ storage, slot, id, part: this.#index, length, mayEndEarly: inUse === undefined });
     return storesPlainRecords ? this.#streamRecords(entry, length) : this.#convertRecords(entry, listed);
   }
 
@@ -161,17 +165,22 @@ class PartReader {
 }
 
 /**
- * Every record of a snapshot, superseded ones too, in archive order, with the structure checked. Each batch must go back
- * to `snapshot.buffers`. `inventory` is complete when the last has come.
+ * Yields every record of one part, superseded ones too, in archive order, and checks the structure around them. Each
+ * batch must go back to `snapshot.buffers`.
  */
-export async function* readBatches(snapshot: Snapshot, inventory = new Inventory()): AsyncGenerator<Batch> {
-  const batcher = new Batcher(snapshot.buffers, snapshot.context.limits, inventory);
-  for (const [index, { archive }] of snapshot.parts.entries()) {
-    try {
-      yield* new PartReader(snapshot, index, batcher, inventory).batches();
-    } catch (error) {
-      throw locate(error, { file: archive.label });
-    }
+export async function* readBatches(
+  snapshot: Snapshot,
+  part: number,
+  inventory: Inventory,
+  batchSize: number,
+): AsyncGenerator<Batch> {
+  const batcher = new Batcher(snapshot.buffers, snapshot.context.limits, batchSize);
+  try {
+    yield* new PartReader(snapshot, part, batcher, inventory).batches();
+  } catch (error) {
+    // A worker may find an earlier fault in the records that have been read, and that one is to be reported.
+    yield* batcher.finish();
+    throw error;
   }
-  yield* batcher.flush();
+  yield* batcher.finish();
 }

@@ -4,6 +4,7 @@ import { BatchBuffers } from '../../runtime/batch-buffers.js';
 import type { Context } from '../../runtime/context.js';
 import { mapOrdered } from '../../runtime/ordered.js';
 import type { Batch, Segment } from './batch.js';
+import { segmentOfRecords } from './batch.js';
 
 function* batchesOf(buffers: BatchBuffers, found: Iterable<FoundRecord>): Generator<Batch> {
   let room: Uint8Array | undefined;
@@ -16,7 +17,8 @@ function* batchesOf(buffers: BatchBuffers, found: Iterable<FoundRecord>): Genera
     }
     room ??= buffers.take(record.length);
     copyInto(room, size, record);
-    if (segments.at(-1)?.slot !== slot) segments.push({ storage: 0, slot, part: 0, start: size, end: size, offset: 0 });
+    if (segments.at(-1)?.slot !== slot)
+      segments.push(segmentOfRecords({ storage: 0, slot, part: 0, start: size, end: size }));
     size += record.length;
     segments[segments.length - 1].end = size;
   }

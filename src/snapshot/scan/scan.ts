@@ -1,15 +1,58 @@
 import { viewOf } from '../../binary/bytes.js';
-import { SnapcodecError } from '../../errors.js';
+import { locate, SnapcodecError } from '../../errors.js';
 import { HEADER_SIZE } from '../../records/layout.js';
 import { BATCH_SIZE } from '../../runtime/batch-buffers.js';
 import { mapOrdered } from '../../runtime/ordered.js';
-import type { Survey } from '../dedupe/survey.js';
-import { type Batch, TAG_ENTRY_SIZE } from './batch.js';
+import type { Spill } from '../../runtime/spill.js';
+import type { Snapshot } from '../open/snapshot.js';
+import { type Batch, type RecordFacts, TAG_ENTRY_SIZE } from './batch.js';
 import { Inventory } from './inventory.js';
 import { readBatches } from './read-batches.js';
 
-/** Enough that the other workers stay busy while one of them unpacks a frame. */
-const BATCHES_PER_WORKER = 8;
+/** The first pass returns little for each batch, so its batches can be large enough to cost the main thread nothing. */
+const FIRST_PASS_BATCH_SIZE = 4 * BATCH_SIZE;
+/** So many batches are under way for each worker, which keeps the others busy while one of them unpacks a frame. */
+const BATCHES_PER_WORKER = 4;
+
+/** Gives the batches of one part to `work`, several at a time, and yields the results in archive order. */
+async function* mapBatches<Result>(
+  snapshot: Snapshot,
+  part: number,
+  inventory: Inventory,
+  batchSize: number,
+  work: (batch: Batch) => Promise<Result>,
+): AsyncGenerator<Result> {
+  const { context, buffers, parts } = snapshot;
+  const results = mapOrdered(
+    readBatches(snapshot, part, inventory, batchSize),
+    BATCHES_PER_WORKER * context.workers.size * batchSize,
+    async (batch) => ({ batch, result: await work(batch) }),
+    ({ records }) => Math.max(records.length, BATCH_SIZE / 2),
+  );
+  try {
+    for await (const { batch, result } of results) {
+      yield result;
+      buffers.giveBack(batch.records);
+    }
+  } catch (error) {
+    throw locate(error, { file: parts[part].archive.label });
+  }
+}
+
+/** Reads some parts of a snapshot for the first time, and fills in `inventory`. `work` must walk all of each batch. */
+export async function* firstPass<Result extends { facts: RecordFacts }>(
+  snapshot: Snapshot,
+  inventory: Inventory,
+  work: (batch: Batch) => Promise<Result>,
+  parts: Iterable<number> = snapshot.parts.keys(),
+): AsyncGenerator<Result> {
+  for (const part of parts) {
+    for await (const result of mapBatches(snapshot, part, inventory, FIRST_PASS_BATCH_SIZE, work)) {
+      inventory.addFacts(result.facts);
+      yield result;
+    }
+  }
+}
 
 /** Returns the entries at the start of `tagEntries` that lie in the batch. */
 function tagEntriesIn({ segments }: Batch, tagEntries: Uint8Array): Uint8Array {
@@ -23,41 +66,28 @@ function tagEntriesIn({ segments }: Batch, tagEntries: Uint8Array): Uint8Array {
   return tagEntries.slice(0, size);
 }
 
-async function* taggedBatches({ snapshot, tagEntries, inventory }: Survey): AsyncGenerator<Batch> {
-  const again = new Inventory();
-  let used = 0;
-  for await (const batch of readBatches(snapshot, again)) {
-    const most = Math.floor(batch.records.length / HEADER_SIZE) * TAG_ENTRY_SIZE;
-    batch.tagEntries = tagEntriesIn(batch, tagEntries.read(used, Math.min(most, tagEntries.size - used)));
-    used += batch.tagEntries.length;
-    yield batch;
-  }
-  if (again.records !== inventory.records || again.storages !== inventory.storages) {
-    throw new SnapcodecError('INPUT_CHANGED', 'the snapshot changed between two passes', {
-      file: snapshot.newest.archive.label,
-    });
-  }
-}
-
 /**
- * Reads a surveyed snapshot again, gives each batch, with its tags, to `work`, several at a time, and yields the
- * results in archive order. A batch's memory stays as `work` left it until the result after its own is pulled.
+ * Reads a surveyed snapshot again, gives each batch with its tags to `work`, several at a time, and yields the results
+ * in archive order. A batch's memory stays as `work` left it until the result after its own is pulled.
  */
 export async function* scan<Result>(
-  survey: Survey,
+  { snapshot, inventory, tagEntries }: { snapshot: Snapshot; inventory: Inventory; tagEntries: Spill },
   phase: string,
   work: (batch: Batch) => Promise<Result>,
 ): AsyncGenerator<Result> {
-  const { context, buffers } = survey.snapshot;
-  context.phase = phase;
-  const results = mapOrdered(
-    taggedBatches(survey),
-    BATCHES_PER_WORKER * context.workers.size,
-    async (batch) => ({ batch, result: await work(batch) }),
-    ({ records }) => Math.ceil(records.length / BATCH_SIZE),
-  );
-  for await (const { batch, result } of results) {
-    yield result;
-    buffers.giveBack(batch.records);
+  snapshot.context.phase = phase;
+  const again = new Inventory();
+  let used = 0;
+  const workWithTags = (batch: Batch) => {
+    const most = Math.floor(batch.records.length / HEADER_SIZE) * TAG_ENTRY_SIZE;
+    batch.tagEntries = tagEntriesIn(batch, tagEntries.read(used, Math.min(most, tagEntries.size - used)));
+    used += batch.tagEntries.length;
+    return work(batch);
+  };
+  for (const part of snapshot.parts.keys()) yield* mapBatches(snapshot, part, again, BATCH_SIZE, workWithTags);
+  if (used !== tagEntries.size || again.storages !== inventory.storages) {
+    throw new SnapcodecError('INPUT_CHANGED', 'the snapshot changed between two passes', {
+      file: snapshot.newest.archive.label,
+    });
   }
 }

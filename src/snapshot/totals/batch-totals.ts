@@ -1,111 +1,82 @@
-import { isInRanges, type KeyRange } from '../../bank/rent-partition.js';
-import { copyOf } from '../../binary/bytes.js';
-import { sumLattice } from '../../hashing/lattice.js';
-import { KeyTable, type SharedKeys } from '../../records/key-table.js';
-import { dataLengthAt, isTombstoneAt, PUBKEY, recordSize } from '../../records/layout.js';
+// The first half of the totals, on the workers: every record is hashed and counted as if it were the latest.
+import { viewOf } from '../../binary/bytes.js';
+import { LatticeSum, SEED_SIZE } from '../../hashing/lattice.js';
+import { dataLengthAt, isTombstoneAt, recordSize } from '../../records/layout.js';
 import type { Task } from '../../runtime/task.js';
-import { type Batch, LATEST, listRecords, type RecordList } from '../scan/batch.js';
-import { GROUPS, groupOf, NO_GROUP, REPLACED } from './groups.js';
-import { type LeafRequest, leavesOf, type StoredHashes } from './leaves.js';
-import { sizesOf } from './sizes.js';
-import { auditEntries } from './stakes-audit.js';
-import { type Tally, tallyRecords } from './tally.js';
+import { type DealTarget, type Dealt, dealShared } from '../../sort/shared-buckets.js';
+import { type Batch, type RecordFacts, type RecordList, RecordWalk, SLICE_RECORDS } from '../scan/batch.js';
+import { computeLeaves, NO_LEAF } from './leaves.js';
+import { Picker } from './picks.js';
+import type { TotalsRequest } from './request.js';
+import type { SegmentSizes } from './sizes.js';
+import { emptySums, type Sums } from './sums.js';
+import { addTallies, tallyRecords } from './tally.js';
+import { ownerNumberAt, writeEntries } from './totals-entry.js';
 
-/** What to compute of the accounts. */
-export interface TotalsRequest {
-  /** `withRentEpoch` is the form of builds from before the lattice hash was released. */
-  lattice?: { withRentEpoch: boolean };
-  leaves?: LeafRequest;
-  /** The accounts to bring back whole. */
-  watched: SharedKeys;
-  /** A rent partition. Its accounts that are stored under another slot are brought back too, as strays. */
-  partition?: { ranges: KeyRange[]; slot: bigint };
-}
-
-export interface CopiedRecord {
-  record: Uint8Array;
-  slot: bigint;
-}
-
-export interface GroupTotals {
-  tally: Tally;
-  lattice?: Uint8Array;
-  watched: CopiedRecord[];
+export interface TotalsJob {
+  batch: Batch;
+  request: TotalsRequest;
+  target: DealTarget;
 }
 
 export interface BatchTotals {
-  /** Missing where the batch has no live record of the group. */
-  groups: (GroupTotals | undefined)[];
-  leaves?: Uint8Array;
-  storedHashes?: StoredHashes;
-  auditEntries: Uint8Array[];
-  strays: CopiedRecord[];
-  sizes: Float64Array;
+  part: number;
+  sums: Sums;
+  sizes: SegmentSizes[];
+  picks: Uint8Array;
+  dealt: Dealt;
 }
 
-function liveOffsetsByGroup(list: RecordList): Uint32Array[] {
-  const offsets = Array.from({ length: GROUPS }, () => new Uint32Array(list.count));
-  const counts = new Uint32Array(GROUPS);
-  for (let index = 0; index < list.count; index++) {
-    const group = groupOf(list, index);
-    if (group !== NO_GROUP && !isTombstoneAt(list.view, list.offsets[index]))
-      offsets[group][counts[group]++] = list.offsets[index];
+// This memory serves one slice of records after another, and so stays in the core's cache.
+const computed = {
+  owners: new Uint8Array(SLICE_RECORDS),
+  leafStates: new Uint8Array(SLICE_RECORDS),
+  seeds: viewOf(new Uint8Array(SLICE_RECORDS * SEED_SIZE)),
+};
+const live = new Uint32Array(SLICE_RECORDS);
+let entries = new Uint8Array(0);
+
+/** Notes each record's size and owner, and returns the offsets of those that are no tombstones. */
+function classify({ view, count, offsets, segmentOf }: RecordList, sizes: SegmentSizes[]): Uint32Array {
+  let liveCount = 0;
+  for (let index = 0; index < count; index++) {
+    const at = offsets[index];
+    const isTombstone = isTombstoneAt(view, at);
+    sizes[segmentOf[index]][isTombstone ? 2 : 1] += recordSize(dataLengthAt(view, at));
+    computed.owners[index] = ownerNumberAt(view, at);
+    if (!isTombstone) live[liveCount++] = at;
   }
-  return offsets.map((ofGroup, group) => ofGroup.subarray(0, counts[group]));
+  return live.subarray(0, liveCount);
 }
 
-function copyRecord({ records, view, offsets, segments, segmentOf }: RecordList, index: number): CopiedRecord {
-  const at = offsets[index];
-  return {
-    record: copyOf(records.subarray(at, at + recordSize(dataLengthAt(view, at)))),
-    slot: segments[segmentOf[index]].slot,
-  };
-}
-
-function watchedRecords(list: RecordList, offsets: Uint32Array, keys: KeyTable): CopiedRecord[] {
-  const found: CopiedRecord[] = [];
-  for (let index = 0; index < offsets.length; index++) {
-    if (keys.find(list.view, offsets[index] + PUBKEY) >= 0)
-      found.push(copyRecord(list, list.offsets.indexOf(offsets[index])));
-  }
-  return found;
-}
-
-function straysOf(list: RecordList, { ranges, slot }: NonNullable<TotalsRequest['partition']>): CopiedRecord[] {
-  const found: CopiedRecord[] = [];
-  for (let index = 0; index < list.count; index++) {
-    const at = list.offsets[index];
-    if (list.tags[index] !== LATEST || isTombstoneAt(list.view, at) || !isInRanges(ranges, list.view, at + PUBKEY))
-      continue;
-    if (list.segments[list.segmentOf[index]].slot !== slot) found.push(copyRecord(list, index));
-  }
-  return found;
-}
-
-export function totalRecords(list: RecordList, request: TotalsRequest): BatchTotals {
-  const live = liveOffsetsByGroup(list);
-  const watched = new KeyTable(request.watched);
-  const totalGroup = (offsets: Uint32Array): GroupTotals => ({
-    tally: tallyRecords(list.view, offsets),
-    lattice: request.lattice && sumLattice(list.records, offsets, request.lattice.withRentEpoch),
-    watched: watchedRecords(list, offsets, watched),
+/** `slices` are the batch's records, or some of them, in lists of at most SLICE_RECORDS. */
+export function totalSlices(slices: Iterable<RecordList>, { batch, request, target }: TotalsJob): BatchTotals {
+  const sums = emptySums();
+  const sizes = batch.segments.map(({ storage }): SegmentSizes => [storage, 0, 0]);
+  const picker = new Picker(request);
+  const lattice = request.lattice && new LatticeSum(request.lattice.withRentEpoch);
+  if (entries.length < 2 * SLICE_RECORDS * target.width) entries = new Uint8Array(2 * SLICE_RECORDS * target.width);
+  computed.leafStates.fill(NO_LEAF);
+  const dealt = dealShared(target, (add) => {
+    for (const list of slices) {
+      const offsets = classify(list, sizes);
+      sums.tally = addTallies(sums.tally, tallyRecords(list.view, offsets));
+      lattice?.addRecords(list.records, offsets, computed.seeds);
+      if (request.leaves) computeLeaves(list, request.leaves, computed.leafStates);
+      picker.add(list, computed.owners);
+      add(entries.subarray(0, writeEntries(list, computed, request, viewOf(entries))));
+    }
   });
-  return {
-    groups: live.map((offsets) => (offsets.length > 0 ? totalGroup(offsets) : undefined)),
-    auditEntries: live.flatMap((offsets, group) => (group !== REPLACED ? auditEntries(list, offsets) : [])),
-    strays: request.partition ? straysOf(list, request.partition) : [],
-    sizes: sizesOf(list),
-    ...(request.leaves && leavesOf(list, request.leaves)),
-  };
+  if (lattice) sums.lattice = lattice.finish();
+  return { part: batch.segments[0].part, sums, sizes, picks: picker.finish(), dealt };
 }
 
-export function transfersOf({ leaves }: BatchTotals): Uint8Array[] {
-  return leaves ? [leaves] : [];
-}
-
-export const totalsTask: Task<{ batch: Batch; request: TotalsRequest }, BatchTotals> = {
+export const totalsTask: Task<TotalsJob, BatchTotals & { facts: RecordFacts }> = {
   module: import.meta.url,
   name: 'totalsTask',
-  run: ({ batch, request }) => totalRecords(listRecords(batch), request),
-  transfers: transfersOf,
+  run(job) {
+    const walk = new RecordWalk(job.batch);
+    return { ...totalSlices(walk.slices(), job), facts: walk.facts };
+  },
+  transfers: ({ picks }) => [picks],
 };

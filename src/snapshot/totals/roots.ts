@@ -1,46 +1,151 @@
+// The Merkle trees: workers pick each tree's leaves from the index, and the main thread hashes them in pubkey order.
+import { FORM_NAMES, type FormName, type FormsSeen, formAt, noteForm } from '../../bank/hash-forms.js';
+import { toBase58 } from '../../binary/base58.js';
+import { copyWords, viewOf } from '../../binary/bytes.js';
+import { blake3, HASH_SIZE } from '../../hashing/digest.js';
 import { MerkleBuilder } from '../../hashing/merkle.js';
-import { ADDED, REPLACED } from './groups.js';
-import { IN_SNAPSHOT_SLOT, IS_TOMBSTONE, LEAF_FLAGS, LEAF_HASH, LEAF_SIZE } from './leaves.js';
+import { KEY_SIZE } from '../../records/layout.js';
+import { drain, type Spill, type SpillHandle } from '../../runtime/spill.js';
+import type { Bucket } from '../../sort/buckets.js';
+import { spillBeside } from '../../sort/sort-bucket.js';
+import { offsetAt, storageAt } from '../dedupe/index-entry.js';
+import type { DuplicateRules } from '../dedupe/latest-record.js';
+import { EntryBlock } from '../entry-block.js';
+import { LATEST } from '../scan/batch.js';
+import { HASH_MISSING, HASH_WRONG, NO_LEAF } from './leaves.js';
+import type { LeafRequest } from './request.js';
+import { isTombstone, leafStateOf } from './totals-entry.js';
+
+// Each part has a tree of the live accounts of its state, and one of the records of its snapshot slot.
+const ACCOUNTS = 0;
+const DELTA = 2;
+/** This tree holds the incremental's own records. */
+const INCREMENTAL = 4;
+const TREES = 5;
+
+const ZERO_LEAF = viewOf(new Uint8Array(HASH_SIZE));
+
+/** What was learned about the stored hashes of the records that are leaves. */
+export interface StoredHashes {
+  forms: FormsSeen;
+  /** How many live records have none. */
+  missing: number;
+  /** How many records have one that is not their hash in any form. */
+  wrong: number;
+  firstWrong?: { pubkey: string; storage: number; offset: number };
+}
+
+export interface BucketLeaves {
+  trees: SpillHandle[];
+  storedHashes: StoredHashes;
+}
+
+function addWrong(total: StoredHashes, count: number, first: StoredHashes['firstWrong']): void {
+  const known = total.firstWrong;
+  total.wrong += count;
+  if (first && (!known || (first.storage - known.storage || first.offset - known.offset) < 0)) total.firstWrong = first;
+}
+
+/** Sorts the leaves of one bucket into their trees. */
+export class LeafPicker {
+  readonly #request: LeafRequest;
+  readonly #rules: DuplicateRules;
+  readonly #leafAt: number;
+  readonly #outputs: Spill[];
+  readonly #trees: EntryBlock[];
+  readonly #storedHashes: StoredHashes = { forms: {}, missing: 0, wrong: 0 };
+  /** For each storage, a bit for each leaf state that has been noted, and in the lowest whether it is of a snapshot slot. */
+  readonly #seen: Uint8Array;
+
+  constructor(bucket: Bucket, request: LeafRequest, rules: DuplicateRules, leafAt: number) {
+    this.#request = request;
+    this.#rules = rules;
+    this.#leafAt = leafAt;
+    this.#outputs = Array.from({ length: TREES }, () => spillBeside(bucket));
+    this.#trees = this.#outputs.map((output) => new EntryBlock(HASH_SIZE, (leaves) => output.append(leaves)));
+    this.#seen = new Uint8Array(rules.slots.length);
+  }
+
+  /** Takes a record that is the latest, or that only the incremental supersedes. */
+  add(entry: DataView, tag: number): void {
+    const state = leafStateOf(entry);
+    if (state === NO_LEAF) return;
+    const storage = storageAt(entry, 0);
+    const part = this.#rules.parts[storage];
+    const isLive = !isTombstone(entry);
+    if (this.#seen[storage] === 0 && this.#rules.slots[storage] === this.#request.slots[part]) this.#seen[storage] = 1;
+    if (isLive || state === HASH_WRONG) this.#noteState(entry, storage, state);
+    if (isLive && part === 0) this.#addLeaf(ACCOUNTS, entry, this.#leafAt);
+    if (isLive && tag === LATEST && this.#request.slots.length === 2) this.#addLeaf(ACCOUNTS + 1, entry, this.#leafAt);
+    // A tombstone is zeros in a delta hash, and the hash of its pubkey in an incremental's.
+    if (this.#seen[storage] & 1) this.#addLeaf(DELTA + part, isLive ? entry : ZERO_LEAF, isLive ? this.#leafAt : 0);
+    if (part === 1)
+      this.#addLeaf(INCREMENTAL, isLive ? entry : viewOf(blake3(pubkeyOf(entry))), isLive ? this.#leafAt : 0);
+  }
+
+  finish(): BucketLeaves {
+    for (const tree of this.#trees) tree.flush();
+    return { trees: this.#outputs.map((output) => output.handOver()), storedHashes: this.#storedHashes };
+  }
+
+  #addLeaf(tree: number, from: DataView, at: number): void {
+    const block = this.#trees[tree];
+    copyWords(from, at, block.view, block.next(), HASH_SIZE);
+  }
+
+  #noteState(entry: DataView, storage: number, state: number): void {
+    if (state === HASH_WRONG) {
+      addWrong(this.#storedHashes, 1, { pubkey: toBase58(pubkeyOf(entry)), storage, offset: offsetAt(entry, 0) });
+      return;
+    }
+    if (state === HASH_MISSING) this.#storedHashes.missing++;
+    if (this.#seen[storage] & (1 << state)) return;
+    this.#seen[storage] |= 1 << state;
+    const slot = this.#rules.slots[storage];
+    const form = state === HASH_MISSING ? formAt(this.#request.missingForms, slot) : FORM_NAMES[state - 1];
+    noteForm(this.#storedHashes.forms, form, slot);
+  }
+}
+
+function pubkeyOf(entry: DataView): Uint8Array {
+  return new Uint8Array(entry.buffer, entry.byteOffset, KEY_SIZE);
+}
 
 export interface Roots {
-  /** For each part: over the live accounts of its state, and over the records of its snapshot slot. */
+  /** These two have a root for each part. */
   accounts: Uint8Array[];
   delta: Uint8Array[];
-  /** Over the incremental's own records. */
   incremental: Uint8Array;
   incrementalLeaves: number;
 }
 
-const ZERO_LEAF = new Uint8Array(32);
+/** Takes the leaves of the buckets in order. */
+export class RootBuilder {
+  readonly storedHashes: StoredHashes = { forms: {}, missing: 0, wrong: 0 };
+  readonly #trees = Array.from({ length: TREES }, () => new MerkleBuilder());
+  #incrementalLeaves = 0;
 
-/** Builds every tree in one reading of the leaves, which come in pubkey order. */
-export async function merkleRoots(leaves: AsyncIterable<Uint8Array>, parts: number): Promise<Roots> {
-  const accounts = Array.from({ length: parts }, () => new MerkleBuilder());
-  const delta = Array.from({ length: parts }, () => new MerkleBuilder());
-  const incremental = new MerkleBuilder();
-  let incrementalLeaves = 0;
-  const addChunk = (chunk: Uint8Array): void => {
-    for (let at = 0; at < chunk.length; at += LEAF_SIZE) {
-      const flags = chunk[at + LEAF_FLAGS];
-      const group = flags & 3;
-      const isLive = !(flags & IS_TOMBSTONE);
-      if (isLive && group !== ADDED) accounts[0].add(chunk, at + LEAF_HASH);
-      if (isLive && group !== REPLACED && parts === 2) accounts[1].add(chunk, at + LEAF_HASH);
-      // A tombstone is the hash of its pubkey in this tree, and zeros in the next.
-      if (group === ADDED) {
-        incremental.add(chunk, at + LEAF_HASH);
-        incrementalLeaves++;
+  add({ trees, storedHashes: { forms, missing, wrong, firstWrong } }: BucketLeaves): void {
+    for (const [tree, handle] of trees.entries()) {
+      for (const leaves of drain(handle, HASH_SIZE)) {
+        this.#trees[tree].add(leaves);
+        if (tree === INCREMENTAL) this.#incrementalLeaves += leaves.length / HASH_SIZE;
       }
-      if (flags & IN_SNAPSHOT_SLOT)
-        delta[group === ADDED ? 1 : 0].add(isLive ? chunk : ZERO_LEAF, isLive ? at + LEAF_HASH : 0);
     }
-  };
-  for await (const chunk of leaves) addChunk(chunk);
-  const finish = (tree: MerkleBuilder) => tree.finish();
-  return {
-    accounts: accounts.map(finish),
-    delta: delta.map(finish),
-    incremental: incremental.finish(),
-    incrementalLeaves,
-  };
+    for (const [form, { first, last }] of Object.entries(forms)) {
+      for (const slot of [first, last]) noteForm(this.storedHashes.forms, form as FormName, slot);
+    }
+    this.storedHashes.missing += missing;
+    addWrong(this.storedHashes, wrong, firstWrong);
+  }
+
+  finish(): Roots {
+    const roots = this.#trees.map((tree) => tree.finish());
+    return {
+      accounts: roots.slice(ACCOUNTS, DELTA),
+      delta: roots.slice(DELTA, INCREMENTAL),
+      incremental: roots[INCREMENTAL],
+      incrementalLeaves: this.#incrementalLeaves,
+    };
+  }
 }

@@ -1,5 +1,5 @@
-import { dataLengthAt, isTombstoneAt, recordSize } from '../../records/layout.js';
-import { type RecordList, SUPERSESSION_TAGS } from '../scan/batch.js';
+import { sharedBytes } from '../../binary/bytes.js';
+import { LATEST, SUPERSESSION_TAGS } from '../scan/batch.js';
 
 /** A record's kind is its tag, and whether it is a tombstone. A rewrite keeps or drops records by kind. */
 export const KINDS = 2 * SUPERSESSION_TAGS;
@@ -8,39 +8,45 @@ export function kindOf(tag: number, isTombstone: boolean): number {
   return 2 * tag + Number(isTombstone);
 }
 
-/** For each segment of a batch: its storage, then its bytes of each kind. */
-export function sizesOf({ view, segments, count, offsets, segmentOf, tags }: RecordList): Float64Array {
-  const rows = new Float64Array(segments.length * (1 + KINDS));
-  for (const [index, { storage }] of segments.entries()) rows[index * (1 + KINDS)] = storage;
-  for (let index = 0; index < count; index++) {
-    const at = offsets[index];
-    rows[segmentOf[index] * (1 + KINDS) + 1 + kindOf(tags[index], isTombstoneAt(view, at))] += recordSize(
-      dataLengthAt(view, at),
-    );
-  }
-  return rows;
+/** How many bytes of live records and of tombstones one segment of a batch holds. */
+export type SegmentSizes = [storage: number, live: number, tombstones: number];
+
+/** Moves a record from the latest ones to those of its tag. Any thread may do this to `StorageSizes.bytes`. */
+export function noteSuperseded(
+  bytes: BigInt64Array,
+  storage: number,
+  tag: number,
+  isTombstone: boolean,
+  size: number,
+): void {
+  Atomics.add(bytes, storage * KINDS + kindOf(tag, isTombstone), BigInt(size));
+  Atomics.sub(bytes, storage * KINDS + kindOf(LATEST, isTombstone), BigInt(size));
 }
 
-/** How many bytes of each kind of record each storage holds: enough to lay out a rewrite without reading it again. */
+/** How many bytes of each kind of record each storage holds. That is enough to lay out a rewrite without another pass. */
 export class StorageSizes {
   readonly storages: number;
-  readonly #bytes: Float64Array;
+  readonly bytes: BigInt64Array;
 
   constructor(storages: number) {
     this.storages = storages;
-    this.#bytes = new Float64Array(storages * KINDS);
+    this.bytes = new BigInt64Array(sharedBytes(8 * storages * KINDS).buffer);
   }
 
-  add(rows: Float64Array): void {
-    for (let row = 0; row < rows.length; row += 1 + KINDS) {
-      for (let kind = 0; kind < KINDS; kind++) this.#bytes[rows[row] * KINDS + kind] += rows[row + 1 + kind];
+  /** Counts records as the latest. `rows` has one `SegmentSizes` after another. */
+  add(rows: readonly number[]): void {
+    for (let row = 0; row < rows.length; row += 3) {
+      for (const isTombstone of [false, true]) {
+        this.bytes[rows[row] * KINDS + kindOf(LATEST, isTombstone)] += BigInt(rows[row + 1 + Number(isTombstone)]);
+      }
     }
   }
 
   /** `kinds` has a bit for each kind to count. */
   of(storage: number, kinds: number): number {
     let bytes = 0;
-    for (let kind = 0; kind < KINDS; kind++) if (kinds & (1 << kind)) bytes += this.#bytes[storage * KINDS + kind];
+    for (let kind = 0; kind < KINDS; kind++)
+      if (kinds & (1 << kind)) bytes += Number(this.bytes[storage * KINDS + kind]);
     return bytes;
   }
 

@@ -1,6 +1,3 @@
-// The audit compares the bank's stakes cache with the accounts. Both sides become entries that are sorted together by
-// pubkey, so that 1.4 million delegations need no table in memory.
-import { STAKE_PROGRAM, VOTE_PROGRAM } from '../../bank/addresses.js';
 import { DELEGATION_OFFSET, isDelegatedAt } from '../../bank/stake-state.js';
 import { isInitializedVote } from '../../bank/vote-state.js';
 import { compareWords, concat, copyWords, viewOf } from '../../binary/bytes.js';
@@ -10,7 +7,7 @@ import { account, type WireAccount } from '../../codecs/wire/common.js';
 import { delegation, type Stakes } from '../../codecs/wire/stakes.js';
 import { sha256 } from '../../hashing/digest.js';
 import { KeyTable } from '../../records/key-table.js';
-import { borrowAccount, dataLengthAt, HEADER_SIZE, KEY_SIZE, OWNER, PUBKEY } from '../../records/layout.js';
+import { borrowAccount, dataLengthAt, HEADER_SIZE, KEY_SIZE, PUBKEY } from '../../records/layout.js';
 import type { Sorter } from '../../sort/sorter.js';
 import { EntryBlock } from '../entry-block.js';
 import type { RecordList } from '../scan/batch.js';
@@ -29,8 +26,6 @@ const CACHED_DELEGATION = 3;
 const CACHED_VOTE = 4;
 const DELEGATED_TO = 5;
 
-const OWNERS = KeyTable.of([STAKE_PROGRAM, VOTE_PROGRAM]);
-
 function entryOf(pubkey: Uint8Array, kind: number, value?: Uint8Array): Uint8Array {
   const entry = new Uint8Array(AUDIT_ENTRY_SIZE);
   entry.set(pubkey);
@@ -43,24 +38,16 @@ function fingerprint(vote: WireAccount): Uint8Array {
   return sha256(encode(account, vote));
 }
 
-/** The entries for the stake and vote accounts among the live records at `offsets`. */
-export function auditEntries({ records, view }: RecordList, offsets: Uint32Array): Uint8Array[] {
-  const entries: Uint8Array[] = [];
-  for (let index = 0; index < offsets.length; index++) {
-    const at = offsets[index];
-    const owner = OWNERS.find(view, at + OWNER);
-    if (owner === 1) {
-      const vote = borrowAccount(records, at, view);
-      entries.push(
-        entryOf(vote.pubkey, isInitializedVote(vote.data) ? VOTE_ACCOUNT : BLANK_VOTE_ACCOUNT, fingerprint(vote)),
-      );
-    } else if (owner === 0 && isDelegatedAt(view, at + HEADER_SIZE, dataLengthAt(view, at))) {
-      const start = at + HEADER_SIZE + DELEGATION_OFFSET;
-      const pubkey = records.subarray(at + PUBKEY, at + PUBKEY + KEY_SIZE);
-      entries.push(entryOf(pubkey, STAKE_ACCOUNT, records.subarray(start, start + VALUE_SIZE)));
-    }
+/** Returns the entry for the live vote or stake account at `at`. A stake account that is not delegated has none. */
+export function auditEntryOf({ records, view }: RecordList, at: number, isVote: boolean): Uint8Array | undefined {
+  if (isVote) {
+    const vote = borrowAccount(records, at, view);
+    return entryOf(vote.pubkey, isInitializedVote(vote.data) ? VOTE_ACCOUNT : BLANK_VOTE_ACCOUNT, fingerprint(vote));
   }
-  return entries.length > 0 ? [concat(entries)] : [];
+  if (!isDelegatedAt(view, at + HEADER_SIZE, dataLengthAt(view, at))) return undefined;
+  const start = at + HEADER_SIZE + DELEGATION_OFFSET;
+  const pubkey = records.subarray(at + PUBKEY, at + PUBKEY + KEY_SIZE);
+  return entryOf(pubkey, STAKE_ACCOUNT, records.subarray(start, start + VALUE_SIZE));
 }
 
 /** Each cached delegation as its pubkey and its 64 bytes. */
@@ -95,7 +82,7 @@ export interface StakesAudit {
   uncached: KeyTable;
 }
 
-/** `entries` holds the `auditEntries` of all live accounts. */
+/** `entries` holds the audit entries of all live accounts. */
 export async function auditStakes(entries: Sorter, stakes: Stakes): Promise<StakesAudit> {
   addCache(entries, stakes);
   const audit = { unbacked: new KeyTable(), outdated: new KeyTable(), uncached: new KeyTable() };

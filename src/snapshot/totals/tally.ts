@@ -13,14 +13,14 @@ export function emptyTally(): Tally {
   return { accounts: 0, dataBytes: 0, lamports: 0n, specialAccounts: 0, nativeAccounts: 0, poolLamports: 0n };
 }
 
-export function addTallies(a: Tally, b: Tally): Tally {
+export function addTallies(a: Tally, b: Tally, sign: 1 | -1 = 1): Tally {
   return {
-    accounts: a.accounts + b.accounts,
-    dataBytes: a.dataBytes + b.dataBytes,
-    lamports: a.lamports + b.lamports,
-    specialAccounts: a.specialAccounts + b.specialAccounts,
-    nativeAccounts: a.nativeAccounts + b.nativeAccounts,
-    poolLamports: a.poolLamports + b.poolLamports,
+    accounts: a.accounts + sign * b.accounts,
+    dataBytes: a.dataBytes + sign * b.dataBytes,
+    lamports: a.lamports + BigInt(sign) * b.lamports,
+    specialAccounts: a.specialAccounts + sign * b.specialAccounts,
+    nativeAccounts: a.nativeAccounts + sign * b.nativeAccounts,
+    poolLamports: a.poolLamports + BigInt(sign) * b.poolLamports,
   };
 }
 

@@ -1,18 +1,25 @@
-import { type FormName, noteForm } from '../../bank/hash-forms.js';
-import { toHex } from '../../binary/bytes.js';
+// Every record is hashed and counted as it is read. The superseded ones are then subtracted, so one pass is enough.
+import { copyOf, toHex } from '../../binary/bytes.js';
 import type { Stakes } from '../../codecs/wire/stakes.js';
-import { addLattice, LATTICE_SIZE } from '../../hashing/lattice.js';
 import { borrowAccount } from '../../records/layout.js';
 import type { Context } from '../../runtime/context.js';
+import { Spill } from '../../runtime/spill.js';
+import { SharedBuckets } from '../../sort/shared-buckets.js';
 import { Sorter } from '../../sort/sorter.js';
+import type { DuplicateRules } from '../dedupe/latest-record.js';
 import type { SlottedAccount } from '../dedupe/lookup.js';
-import type { BatchTotals, CopiedRecord, GroupTotals, TotalsRequest } from './batch-totals.js';
-import { ADDED, GROUPS, ownGroupOf, UNCHANGED } from './groups.js';
-import { LEAF_SIZE, type StoredHashes } from './leaves.js';
-import { merkleRoots } from './roots.js';
+import { resolveIndex, type Supersession } from '../dedupe/survey.js';
+import { type Batch, LATEST, SUPERSEDED_BY_INCREMENTAL } from '../scan/batch.js';
+import type { BatchTotals, TotalsJob } from './batch-totals.js';
+import { bucketTotalsTask, REPLACED } from './bucket-totals.js';
+import { AUDITED, STRAY, taggedPicks, WATCHED } from './picks.js';
+import type { TotalsRequest } from './request.js';
+import { RootBuilder, type StoredHashes } from './roots.js';
 import { StorageSizes } from './sizes.js';
 import { AUDIT_ENTRY_SIZE, auditStakes, type StakesAudit } from './stakes-audit.js';
-import { addTallies, emptyTally, type Tally } from './tally.js';
+import { addSums, emptySums, subtractSums } from './sums.js';
+import type { Tally } from './tally.js';
+import { layoutFor } from './totals-entry.js';
 
 /** What the accounts come to as of one part. A hash is present if the request asked for it. */
 export interface StateTotals {
@@ -20,108 +27,152 @@ export interface StateTotals {
   lattice?: Uint8Array;
   accountsHash?: Uint8Array;
   deltaHash?: Uint8Array;
-  /** One of the watched accounts, if it is live. */
+  /** Returns one of the watched accounts, if it is live. */
   account(pubkey: Uint8Array): SlottedAccount | undefined;
 }
 
 export interface Totals {
-  /** For each part. The last is the state of the snapshot. */
+  /** There is one for each part. The last is the state of the snapshot. */
   states: StateTotals[];
-  /** Over the incremental's own records. */
+  /** These three cover the incremental's own records. */
   incrementalHash?: Uint8Array;
   incrementalLeaves?: number;
   incrementalLamports: bigint;
   storedHashes: StoredHashes;
   stakes: StakesAudit;
-  /** If there are more than memory should hold, `complete` is false. */
+  /** If there are more strays than memory should hold, `complete` is false. */
   strays: { accounts: SlottedAccount[]; complete: boolean };
   sizes: StorageSizes;
 }
 
 const MOST_STRAY_BYTES = 32 * 2 ** 20;
 
-function accountOf({ record, slot }: CopiedRecord): SlottedAccount {
-  return { ...borrowAccount(record, 0), slot };
+/** The totals of some batches, superseded records included. Once finished, they can be resolved any number of times. */
+export class GrossTotals {
+  readonly request: TotalsRequest;
+  readonly index: SharedBuckets;
+  /** There is one for each part. */
+  readonly sums = [emptySums(), emptySums()];
+  readonly sizes: number[] = [];
+  readonly #picks: Spill;
+  readonly #pickSizes: number[] = [];
+
+  constructor(context: Context, request: TotalsRequest) {
+    this.request = request;
+    this.index = new SharedBuckets(context, layoutFor(request).width);
+    this.#picks = new Spill(() => context.scratch.file());
+  }
+
+  jobFor(batch: Batch): TotalsJob {
+    return { batch, request: this.request, target: this.index.target(batch.records.length) };
+  }
+
+  /** Takes the results of all the jobs, in archive order. */
+  async addAll(results: AsyncIterable<BatchTotals>): Promise<this> {
+    for await (const { part, sums, sizes, picks, dealt } of results) {
+      addSums(this.sums[part], sums);
+      for (const row of sizes) this.sizes.push(...row);
+      this.index.add(dealt);
+      this.#picks.append(picks);
+      if (picks.length > 0) this.#pickSizes.push(picks.length);
+    }
+    this.index.finish();
+    return this;
+  }
+
+  /** Yields the picks of each batch. */
+  *picks(): Generator<Uint8Array> {
+    let at = 0;
+    for (const size of this.#pickSizes) {
+      yield this.#picks.read(at, size);
+      at += size;
+    }
+  }
+
+  /** Frees the disk before the operation ends. */
+  discard(): void {
+    this.index.remove();
+    this.#picks.discard();
+  }
 }
 
-/** Adds up the totals of batches. */
-export class TotalsAccumulator {
-  readonly #request: TotalsRequest;
-  readonly #groups: Required<GroupTotals>[] = Array.from({ length: GROUPS }, () => ({
-    tally: emptyTally(),
-    lattice: new Uint8Array(LATTICE_SIZE),
-    watched: [],
-  }));
-  readonly #storedHashes: StoredHashes = { forms: {}, missing: 0, wrong: 0 };
-  readonly #leaves: Sorter;
-  readonly #auditEntries: Sorter;
-  readonly #sizes: StorageSizes;
-  readonly #strays: SlottedAccount[] = [];
-  #strayBytes = 0;
-
-  constructor(context: Context, request: TotalsRequest, storages: number) {
-    this.#request = request;
-    this.#leaves = new Sorter(context, LEAF_SIZE);
-    this.#auditEntries = new Sorter(context, AUDIT_ENTRY_SIZE);
-    this.#sizes = new StorageSizes(storages);
+/** Keeps the picks of the records that are in a state, and passes the stake and vote accounts on to `audit`. */
+function sortPicks(gross: readonly GrossTotals[], { tagEntries }: Supersession, rules: DuplicateRules, audit: Sorter) {
+  const watched = rules.byWriteVersion.map(() => new Map<string, SlottedAccount>());
+  const strays: SlottedAccount[] = [];
+  let strayBytes = 0;
+  function* batches(): Generator<Uint8Array> {
+    for (const each of gross) yield* each.picks();
   }
-
-  add(batch: BatchTotals): void {
-    for (const [index, group] of batch.groups.entries()) {
-      if (!group) continue;
-      const total = this.#groups[index];
-      total.tally = addTallies(total.tally, group.tally);
-      if (group.lattice) addLattice(total.lattice, group.lattice);
-      total.watched.push(...group.watched);
-    }
-    if (batch.leaves) this.#leaves.add(batch.leaves);
-    if (batch.storedHashes) this.#addStoredHashes(batch.storedHashes);
-    for (const entries of batch.auditEntries) this.#auditEntries.add(entries);
-    this.#sizes.add(batch.sizes);
-    for (const stray of batch.strays) {
-      this.#strayBytes += stray.record.length;
-      if (this.#strayBytes <= MOST_STRAY_BYTES) this.#strays.push(accountOf(stray));
-    }
+  for (const { kind, storage, tag, bytes } of taggedPicks(batches(), tagEntries)) {
+    if (tag !== LATEST && !(kind === WATCHED && tag === SUPERSEDED_BY_INCREMENTAL)) continue;
+    if (kind === STRAY) strayBytes += bytes.length;
+    if (kind === AUDITED) audit.add(bytes);
+    if (kind === AUDITED || (kind === STRAY && strayBytes > MOST_STRAY_BYTES)) continue;
+    const account = { ...borrowAccount(copyOf(bytes), 0), slot: rules.slots[storage] };
+    if (kind === STRAY) strays.push(account);
+    else
+      for (const state of watched.slice(rules.parts[storage], tag === LATEST ? undefined : 1))
+        state.set(toHex(account.pubkey), account);
   }
+  return { watched, strays: { accounts: strays, complete: strayBytes <= MOST_STRAY_BYTES } };
+}
 
-  /** `stakes` is the cache to audit. */
-  async finish(parts: number, stakes: Stakes): Promise<Totals> {
-    const { leaves, lattice } = this.#request;
-    const roots = leaves && (await merkleRoots(this.#leaves.sorted(), parts));
-    const wholeRoots = leaves?.everySlot ? roots : undefined;
-    const stateOf = (part: number): StateTotals => {
-      const [common, own] = [this.#groups[UNCHANGED], this.#groups[ownGroupOf(part)]];
-      addLattice(own.lattice, common.lattice);
-      const accounts = [...common.watched, ...own.watched].map(accountOf);
-      const byKey = new Map(accounts.map((account) => [toHex(account.pubkey), account]));
-      return {
-        tally: addTallies(common.tally, own.tally),
-        lattice: lattice && own.lattice,
-        accountsHash: wholeRoots?.accounts[part],
-        deltaHash: roots?.delta[part],
-        account: (pubkey) => byKey.get(toHex(pubkey)),
-      };
-    };
-    return {
-      states: Array.from({ length: parts }, (_, part) => stateOf(part)),
-      incrementalHash: wholeRoots?.incremental,
-      incrementalLeaves: wholeRoots?.incrementalLeaves,
-      incrementalLamports: this.#groups[ADDED].tally.lamports,
-      storedHashes: this.#storedHashes,
-      stakes: await auditStakes(this.#auditEntries, stakes),
-      strays: { accounts: this.#strays, complete: this.#strayBytes <= MOST_STRAY_BYTES },
-      sizes: this.#sizes,
-    };
+/**
+ * Finds the superseded records among `gross`, which are in archive order, and takes them out of the totals.
+ * `stakes` is the cache to audit.
+ */
+export async function resolveTotals(
+  context: Context,
+  gross: readonly GrossTotals[],
+  request: TotalsRequest,
+  rules: DuplicateRules,
+  stakes: Stakes,
+): Promise<{ totals: Totals; supersession: Supersession }> {
+  const { lattice, leaves } = request;
+  const sizes = new StorageSizes(rules.slots.length);
+  const groups = [emptySums(), emptySums(), emptySums()];
+  for (const each of gross) {
+    sizes.add(each.sizes);
+    for (const [part, sums] of each.sums.entries()) addSums(groups[part], sums);
   }
-
-  #addStoredHashes({ forms, missing, wrong, firstWrong }: StoredHashes): void {
-    const total = this.#storedHashes;
-    for (const [form, { first, last }] of Object.entries(forms)) {
-      noteForm(total.forms, form as FormName, first);
-      noteForm(total.forms, form as FormName, last);
-    }
-    total.missing += missing;
-    total.wrong += wrong;
-    total.firstWrong ??= firstWrong;
-  }
+  const trees = new RootBuilder();
+  const job = { layout: layoutFor(request), rules, lattice, leaves, sizes: sizes.bytes };
+  const supersession = await resolveIndex(
+    context,
+    gross.map(({ index }) => index),
+    (bucket) => context.workers.run(bucketTotalsTask, { ...job, bucket }),
+    (result) => {
+      for (const [group, sums] of result.superseded.entries()) if (sums) subtractSums(groups[group], sums);
+      if (result.leaves) trees.add(result.leaves);
+    },
+  );
+  const audit = new Sorter(context, AUDIT_ENTRY_SIZE);
+  const { watched, strays } = sortPicks(gross, supersession, rules, audit);
+  const roots = leaves && trees.finish();
+  const wholeRoots = leaves?.everySlot ? roots : undefined;
+  const incrementalLamports = groups[1].tally.lamports;
+  // The incremental's state is the base's, with its own accounts, and without those that they replace.
+  addSums(groups[1], groups[0]);
+  addSums(groups[1], groups[REPLACED]);
+  const states = watched.map(
+    (accounts, part): StateTotals => ({
+      tally: groups[part].tally,
+      lattice: lattice && groups[part].lattice,
+      accountsHash: wholeRoots?.accounts[part],
+      deltaHash: roots?.delta[part],
+      account: (pubkey) => accounts.get(toHex(pubkey)),
+    }),
+  );
+  const totals = {
+    states,
+    incrementalHash: wholeRoots?.incremental,
+    incrementalLeaves: wholeRoots?.incrementalLeaves,
+    incrementalLamports,
+    storedHashes: trees.storedHashes,
+    stakes: await auditStakes(audit, stakes),
+    strays,
+    sizes,
+  };
+  return { totals, supersession };
 }

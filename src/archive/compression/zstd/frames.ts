@@ -1,5 +1,5 @@
-import { SourceReader } from '../../sources/source.js';
-import { need, type Unpacking } from '../unpacking.js';
+import type { SourceReader } from '../../sources/source.js';
+import { need } from '../unpacking.js';
 
 export interface FrameHeader {
   length: number;
@@ -9,6 +9,9 @@ export interface FrameHeader {
 }
 
 const RLE_BLOCK = 1;
+const BLOCK_HEADER_SIZE = 3;
+/** What is read past the end of a frame has to be copied twice, so the reads are not very large. */
+const LARGEST_READ = 2 ** 19;
 
 function littleEndian(bytes: Uint8Array, start: number, length: number): number {
   return bytes.subarray(start, start + length).reduceRight((sum, byte) => sum * 256 + byte, 0);
@@ -27,28 +30,31 @@ export async function peekFrameHeader(input: SourceReader): Promise<FrameHeader>
   return { length, window, contentSize: sizeLength > 0 ? size : undefined, hasChecksum: (flags & 4) !== 0 };
 }
 
-/** Hops from block to block. Undefined if the frame does not end before `limit`, or before the input does. */
-export async function findFrameEnd(
+/**
+ * Reads the frame that comes next into `room`, hopping from block to block to find its end, and returns its size. If
+ * the frame is cut short or does not fit, this returns undefined and stays before it.
+ */
+export async function readFrame(
   input: SourceReader,
   header: FrameHeader,
-  limit: number,
+  room: Uint8Array,
 ): Promise<number | undefined> {
-  input.skip(header.length);
-  for (let last = false; !last; ) {
-    const bytes = await input.peek(3);
-    if (bytes.length < 3) return undefined;
-    const block = littleEndian(bytes, 0, 3);
-    last = (block & 1) !== 0;
-    input.skip(3 + (((block >> 1) & 3) === RLE_BLOCK ? 1 : block >> 3));
-    if (input.position > limit) return undefined;
+  const step = Math.min(LARGEST_READ, room.length >> 4);
+  let filled = 0;
+  let end = header.length;
+  for (let isLast = false; ; ) {
+    const needed = isLast ? end : end + BLOCK_HEADER_SIZE;
+    while (filled < needed) {
+      const count = needed > room.length ? 0 : await input.readInto(room.subarray(filled, filled + step));
+      if (count === 0) return void input.unread(room.subarray(0, filled));
+      filled += count;
+    }
+    if (isLast) break;
+    const block = room[end] | (room[end + 1] << 8) | (room[end + 2] << 16);
+    isLast = (block & 1) !== 0;
+    end +=
+      BLOCK_HEADER_SIZE + (((block >> 1) & 3) === RLE_BLOCK ? 1 : block >> 3) + (isLast && header.hasChecksum ? 4 : 0);
   }
-  // Looking at what follows also makes a spool hold the whole frame.
-  const end = input.position + (header.hasChecksum ? 4 : 0);
-  await input.peek(5);
+  input.unread(room.subarray(end, filled));
   return end;
-}
-
-/** A reader for headers alone, whose small buffer leaves the bytes between them unread. */
-export function scoutFrom(job: Unpacking, position: number): SourceReader {
-  return new SourceReader(job.source, 256, position);
 }

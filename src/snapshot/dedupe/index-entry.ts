@@ -1,0 +1,39 @@
+// An index entry stands for one record. Its place is big-endian, so that a pubkey's entries sort in archive order.
+import { copyWords } from '../../binary/bytes.js';
+import { KEY_SIZE, PUBKEY } from '../../records/layout.js';
+import type { RecordList } from '../scan/batch.js';
+
+/** The storage's number takes three bytes, and the record's offset over 8 takes four. */
+const STORAGE = KEY_SIZE;
+const OFFSET = STORAGE + 3;
+/** The lower seven bits of this byte, and all that follows it, belong to whoever makes the index. */
+export const FLAGS = OFFSET + 4;
+export const PAYLOAD = FLAGS + 1;
+
+/** This flag marks an entry that holds what did not fit the one before it. It has the same pubkey and place. */
+export const CONTINUATION = 0x80;
+
+/** The shape of one index's entries. */
+export interface EntryLayout {
+  width: number;
+  /** Where the write version lies. Past `width`, it lies in the continuation, and is 0 if there is none. */
+  writeVersion: number;
+}
+
+/** Writes an entry up to its payload. */
+export function writeEntryHead(list: RecordList, index: number, flags: number, to: DataView, at: number): void {
+  const record = list.offsets[index];
+  const { storage, offset, start } = list.segments[list.segmentOf[index]];
+  copyWords(list.view, record + PUBKEY, to, at, KEY_SIZE);
+  to.setUint32(at + STORAGE, storage << 8);
+  to.setUint32(at + OFFSET, (offset + record - start) / 8);
+  to.setUint8(at + FLAGS, flags);
+}
+
+export function storageAt(entries: DataView, at: number): number {
+  return entries.getUint32(at + STORAGE) >>> 8;
+}
+
+export function offsetAt(entries: DataView, at: number): number {
+  return 8 * entries.getUint32(at + OFFSET);
+}

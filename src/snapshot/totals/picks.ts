@@ -1,0 +1,106 @@
+// A pick is a copy of something in a record that matters only if the record turns out not to be superseded.
+import { isInRanges } from '../../bank/rent-partition.js';
+import { concat, viewOf } from '../../binary/bytes.js';
+import { KeyTable } from '../../records/key-table.js';
+import { dataLengthAt, isTombstoneAt, PUBKEY, recordSize } from '../../records/layout.js';
+import type { Spill } from '../../runtime/spill.js';
+import { PLACE_SIZE, writePlace } from '../dedupe/record-tags.js';
+import { LATEST, type RecordList, TAG_ENTRY_SIZE } from '../scan/batch.js';
+import type { TotalsRequest } from './request.js';
+import { auditEntryOf } from './stakes-audit.js';
+import { STAKE_OWNER, VOTE_OWNER } from './totals-entry.js';
+
+/** A watched account and a stray are picked as whole records, and a stake or vote account as its audit entry. */
+export const [WATCHED, STRAY, AUDITED] = [0, 1, 2];
+
+// A pick starts with its record's place, its kind and the size of what follows.
+const KIND = PLACE_SIZE;
+const SIZE = KIND + 4;
+const HEAD_SIZE = SIZE + 4;
+
+/** Collects the picks of one batch, in archive order. */
+export class Picker {
+  readonly #watched: KeyTable;
+  readonly #partition: TotalsRequest['partition'];
+  readonly #picks: Uint8Array[] = [];
+
+  constructor({ watched, partition }: TotalsRequest) {
+    this.#watched = new KeyTable(watched);
+    this.#partition = partition;
+  }
+
+  /** `owners` has the number of each record's owner. */
+  add(list: RecordList, owners: Uint8Array): void {
+    const { view, offsets, segments, segmentOf } = list;
+    const partition = this.#partition;
+    for (let index = 0; index < list.count; index++) {
+      const at = offsets[index];
+      if (isTombstoneAt(view, at)) continue;
+      if (this.#watched.find(view, at + PUBKEY) >= 0) this.#pick(list, index, WATCHED);
+      if (
+        partition &&
+        isInRanges(partition.ranges, view, at + PUBKEY) &&
+        segments[segmentOf[index]].slot !== partition.slot
+      ) {
+        this.#pick(list, index, STRAY);
+      }
+      if (owners[index] !== STAKE_OWNER && owners[index] !== VOTE_OWNER) continue;
+      const entry = auditEntryOf(list, at, owners[index] === VOTE_OWNER);
+      if (entry) this.#pick(list, index, AUDITED, entry);
+    }
+  }
+
+  finish(): Uint8Array {
+    return concat(this.#picks);
+  }
+
+  #pick(list: RecordList, index: number, kind: number, entry?: Uint8Array): void {
+    const at = list.offsets[index];
+    const bytes = entry ?? list.records.subarray(at, at + recordSize(dataLengthAt(list.view, at)));
+    const head = new Uint8Array(HEAD_SIZE);
+    const view = viewOf(head);
+    writePlace(list, index, view, 0);
+    view.setUint32(KIND, kind);
+    view.setUint32(SIZE, bytes.length);
+    this.#picks.push(head, bytes);
+  }
+}
+
+export interface TaggedPick {
+  kind: number;
+  storage: number;
+  tag: number;
+  bytes: Uint8Array;
+}
+
+/** Returns a function that gives the tag of a place. It must be asked in archive order. */
+function tagReader(tagEntries: Spill): (storage: number, offset: number) => number {
+  const chunks = tagEntries.chunks(TAG_ENTRY_SIZE);
+  let view = viewOf(new Uint8Array(0));
+  let at = 0;
+  return (storage, offset) => {
+    for (; ; at += TAG_ENTRY_SIZE) {
+      if (at === view.byteLength) {
+        const { done, value } = chunks.next();
+        if (done) return LATEST;
+        [view, at] = [viewOf(value), 0];
+      }
+      const order = view.getUint32(at) - storage || view.getUint32(at + 4) - offset;
+      if (order >= 0) return order === 0 ? view.getUint32(at + 8) : LATEST;
+    }
+  };
+}
+
+/** Reads the picks of the batches, which must come in archive order, and gives each its record's tag. */
+export function* taggedPicks(batches: Iterable<Uint8Array>, tagEntries: Spill): Generator<TaggedPick> {
+  const tagOf = tagReader(tagEntries);
+  for (const picks of batches) {
+    const view = viewOf(picks);
+    for (let at = 0, end = 0; at < picks.length; at = end) {
+      end = at + HEAD_SIZE + view.getUint32(at + SIZE);
+      const storage = view.getUint32(at);
+      const tag = tagOf(storage, view.getUint32(at + 4));
+      yield { kind: view.getUint32(at + KIND), storage, tag, bytes: picks.subarray(at + HEAD_SIZE, end) };
+    }
+  }
+}

@@ -1,0 +1,66 @@
+import { isDeepStrictEqual } from 'node:util';
+import { duplicateRules, type Survey } from '../dedupe/survey.js';
+import type { Part, Snapshot } from '../open/snapshot.js';
+import { Inventory } from '../scan/inventory.js';
+import { firstPass } from '../scan/scan.js';
+import { totalsTask } from './batch-totals.js';
+import type { TotalsRequest } from './request.js';
+import { GrossTotals, resolveTotals, type Totals } from './totals.js';
+
+/** What the pass over a full archive has found. */
+interface BaseTotals {
+  gross: GrossTotals;
+  inventory: Inventory;
+}
+
+const keptBases = new WeakMap<Part, BaseTotals[]>();
+
+/** Keeps the totals of this full archive until the operation ends, so that an incremental can be checked without it being read again. */
+export function keepTotalsOf(full: Part): void {
+  keptBases.set(full, []);
+}
+
+/** Returns the parts of a request that decide what the pass over a full archive computes. */
+function askedOfBase({ lattice, leaves, watched, partition }: TotalsRequest): unknown {
+  return { lattice, leaves: leaves && { ...leaves, slots: leaves.slots[0] }, watched: watched.keys, partition };
+}
+
+async function readPart(
+  snapshot: Snapshot,
+  part: number,
+  inventory: Inventory,
+  request: TotalsRequest,
+  isLastPass: boolean,
+): Promise<GrossTotals> {
+  const { context, parts } = snapshot;
+  const gross = new GrossTotals(context, request);
+  if (isLastPass) parts[part].archive.stopKeeping?.();
+  return gross.addAll(
+    firstPass(snapshot, inventory, (batch) => context.workers.run(totalsTask, gross.jobFor(batch)), [part]),
+  );
+}
+
+/** Reads a snapshot once, and computes what `request` asks for. After a last pass, a stream cannot be read again. */
+export async function totalSnapshot(
+  snapshot: Snapshot,
+  request: TotalsRequest,
+  isLastPass = false,
+): Promise<{ survey: Survey; totals: Totals }> {
+  const { context, parts, manifest } = snapshot;
+  context.phase = 'hashing';
+  const kept = keptBases.get(parts[0]);
+  let base = kept?.find(({ gross }) => isDeepStrictEqual(askedOfBase(gross.request), askedOfBase(request)));
+  if (!base) {
+    const inventory = new Inventory();
+    base = { inventory, gross: await readPart(snapshot, 0, inventory, request, isLastPass) };
+    kept?.push(base);
+  }
+  const inventory = kept ? base.inventory.copy() : base.inventory;
+  const gross = snapshot.isPair
+    ? [base.gross, await readPart(snapshot, 1, inventory, request, isLastPass)]
+    : [base.gross];
+  const rules = duplicateRules(snapshot, inventory.columns);
+  const { totals, supersession } = await resolveTotals(context, gross, request, rules, manifest.bank.stakes);
+  for (const each of gross.slice(kept ? 1 : 0)) each.discard();
+  return { survey: { snapshot, inventory, ...supersession }, totals };
+}

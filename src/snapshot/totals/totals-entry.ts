@@ -1,0 +1,161 @@
+// What an index entry keeps of a record, so that the record can be taken out of the totals without being read again.
+import {
+  NATIVE_LOADER,
+  STAKE_PROGRAM,
+  SYSTEM_PROGRAM,
+  SYSVAR_OWNER,
+  TOKEN_2022_PROGRAM,
+  TOKEN_PROGRAM,
+  VOTE_PROGRAM,
+} from '../../bank/addresses.js';
+import { compareWords, concat, copyWords, viewOf } from '../../binary/bytes.js';
+import { HASH_SIZE } from '../../hashing/digest.js';
+import { isShortSeed, SEED_OWNER, SEED_SIZE } from '../../hashing/lattice.js';
+import {
+  DATA_LENGTH,
+  dataLengthAt,
+  EXECUTABLE,
+  isTombstoneAt,
+  KEY_SIZE,
+  LAMPORTS,
+  OWNER,
+  PUBKEY,
+  STORED_HASH,
+  WRITE_VERSION,
+} from '../../records/layout.js';
+import { CONTINUATION, type EntryLayout, FLAGS, PAYLOAD, writeEntryHead } from '../dedupe/index-entry.js';
+import type { RecordList } from '../scan/batch.js';
+import type { TotalsRequest } from './request.js';
+
+/** An entry names these owners by their number. The tally and the stakes audit look for no others. */
+const KNOWN_OWNERS = [
+  SYSTEM_PROGRAM,
+  TOKEN_PROGRAM,
+  TOKEN_2022_PROGRAM,
+  SYSVAR_OWNER,
+  NATIVE_LOADER,
+  STAKE_PROGRAM,
+  VOTE_PROGRAM,
+];
+const OTHER_OWNER = KNOWN_OWNERS.length;
+const ownerKeys = viewOf(concat([...KNOWN_OWNERS, new Uint8Array(KEY_SIZE)]));
+export const STAKE_OWNER = KNOWN_OWNERS.indexOf(STAKE_PROGRAM);
+export const VOTE_OWNER = KNOWN_OWNERS.indexOf(VOTE_PROGRAM);
+
+// The flags are three bits for the owner, three for the state of the leaf, and one for an executable account.
+const LEAF_SHIFT = 3;
+const IS_EXECUTABLE = 0x40;
+
+const LENGTH = PAYLOAD;
+const BALANCE = LENGTH + 4;
+const HASHES = BALANCE + 8;
+
+/** The continuation holds the second half of the seed, and after it the write version if the entry has no room for it. */
+const SEED_REST = PAYLOAD;
+const LATE_WRITE_VERSION = SEED_REST + HASH_SIZE;
+
+export interface TotalsLayout extends EntryLayout {
+  /** Where the first half of the lattice seed and the Merkle leaf lie, if they were asked for. */
+  seed: number;
+  leaf: number;
+}
+
+/** Releases with only a lattice hash write no write versions, so their entries leave them out and take 84 bytes. */
+export function layoutFor({ lattice, leaves }: TotalsRequest): TotalsLayout {
+  const leaf = lattice ? HASHES + HASH_SIZE : HASHES;
+  if (lattice && !leaves) return { width: leaf, seed: HASHES, leaf, writeVersion: leaf + LATE_WRITE_VERSION };
+  return { width: leaf + HASH_SIZE + 8, seed: HASHES, leaf, writeVersion: leaf + HASH_SIZE };
+}
+
+export function ownerNumberAt(view: DataView, record: number): number {
+  const first = view.getInt32(record + OWNER, true);
+  for (let number = 0; number < OTHER_OWNER; number++) {
+    const key = number * KEY_SIZE;
+    if (first === ownerKeys.getInt32(key, true) && compareWords(view, record + OWNER, ownerKeys, key, KEY_SIZE) === 0)
+      return number;
+  }
+  return OTHER_OWNER;
+}
+
+/** What has been computed for the records of one list. */
+export interface Computed {
+  owners: Uint8Array;
+  leafStates: Uint8Array;
+  /** One seed for each record that is no tombstone. */
+  seeds: DataView;
+}
+
+/** Writes the entries of a list to `to`, which needs room for two for each record. Returns their size. */
+export function writeEntries(list: RecordList, computed: Computed, request: TotalsRequest, to: DataView): number {
+  const { view, offsets } = list;
+  const { owners, leafStates, seeds } = computed;
+  const { lattice } = request;
+  const layout = layoutFor(request);
+  const { width } = layout;
+  let size = 0;
+  let seed = 0;
+  for (let index = 0; index < list.count; index++) {
+    const record = offsets[index];
+    const at = size;
+    const dataLength = dataLengthAt(view, record);
+    const flags =
+      owners[index] | (leafStates[index] << LEAF_SHIFT) | (view.getUint8(record + EXECUTABLE) ? IS_EXECUTABLE : 0);
+    writeEntryHead(list, index, flags, to, at);
+    to.setUint32(at + LENGTH, dataLength, true);
+    copyWords(view, record + LAMPORTS, to, at + BALANCE, 8);
+    if (leafStates[index] !== 0) copyWords(view, record + STORED_HASH, to, at + layout.leaf, HASH_SIZE);
+    size += width;
+    let continues = false;
+    if (layout.writeVersion < width) copyWords(view, record + WRITE_VERSION, to, at + layout.writeVersion, 8);
+    else continues = (view.getInt32(record + WRITE_VERSION) | view.getInt32(record + WRITE_VERSION + 4)) !== 0;
+    if (lattice && !isTombstoneAt(view, record)) {
+      const isShort = isShortSeed(dataLength, lattice.withRentEpoch);
+      copyWords(seeds, seed, to, at + layout.seed, HASH_SIZE);
+      if (!isShort) copyWords(seeds, seed + HASH_SIZE, to, size + SEED_REST, HASH_SIZE);
+      else if (owners[index] === OTHER_OWNER) copyWords(view, record + OWNER, to, size + SEED_REST, KEY_SIZE);
+      continues ||= !isShort || owners[index] === OTHER_OWNER;
+      seed += SEED_SIZE;
+    }
+    if (!continues) continue;
+    writeEntryHead(list, index, CONTINUATION, to, size);
+    copyWords(view, record + WRITE_VERSION, to, size + LATE_WRITE_VERSION, 8);
+    size += width;
+  }
+  return size;
+}
+
+export function leafStateOf(entry: DataView): number {
+  return (entry.getUint8(FLAGS) >> LEAF_SHIFT) & 7;
+}
+
+export function dataLengthOf(entry: DataView): number {
+  return entry.getUint32(LENGTH, true);
+}
+
+export function isTombstone(entry: DataView): boolean {
+  return (entry.getInt32(BALANCE) | entry.getInt32(BALANCE + 4)) === 0;
+}
+
+/** Rebuilds as much of the record's header as the tally reads. An owner that has no number becomes zeros. */
+export function rebuildHeader(entry: DataView, to: DataView, at: number): void {
+  const flags = entry.getUint8(FLAGS);
+  to.setUint32(at + DATA_LENGTH, dataLengthOf(entry), true);
+  copyWords(entry, BALANCE, to, at + LAMPORTS, 8);
+  copyWords(ownerKeys, (flags & 7) * KEY_SIZE, to, at + OWNER, KEY_SIZE);
+  copyWords(entry, 0, to, at + PUBKEY, KEY_SIZE);
+  to.setUint8(at + EXECUTABLE, flags & IS_EXECUTABLE ? 1 : 0);
+}
+
+export function rebuildSeed(
+  entry: DataView,
+  layout: TotalsLayout,
+  withRentEpoch: boolean,
+  to: DataView,
+  at: number,
+): void {
+  const owner = entry.getUint8(FLAGS) & 7;
+  copyWords(entry, layout.seed, to, at, HASH_SIZE);
+  if (owner !== OTHER_OWNER && isShortSeed(dataLengthOf(entry), withRentEpoch)) {
+    copyWords(ownerKeys, owner * KEY_SIZE, to, at + SEED_OWNER, KEY_SIZE);
+  } else copyWords(entry, layout.width + SEED_REST, to, at + HASH_SIZE, HASH_SIZE);
+}
