@@ -5,7 +5,9 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const CLI = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
-const GNU_TIME = '/usr/bin/time';
+export const GNU_TIME = '/usr/bin/time';
+/** Node 20 parses the file that this variable names at every start, which is no part of our work. */
+const ENVIRONMENT = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
 
 /** Inputs are made once and kept here. */
 export const CACHE = process.env.SNAPCODEC_BENCH_DIR ?? join(tmpdir(), 'snapcodec-bench');
@@ -47,7 +49,7 @@ export function measure(command, exitCode = 0) {
   const timed = process.platform === 'linux' && existsSync(GNU_TIME);
   const [program, ...args] = timed ? [GNU_TIME, '-q', '-f', '%U %S %M', '-o', figures, ...command] : command;
   const began = performance.now();
-  const { status, stderr } = spawnSync(program, args, { stdio: ['ignore', 'ignore', 'pipe'] });
+  const { status, stderr } = spawnSync(program, args, { stdio: ['ignore', 'ignore', 'pipe'], env: ENVIRONMENT });
   const wall = (performance.now() - began) / 1000;
   if (status !== exitCode) throw new Error(`${command.join(' ')} exited with ${status}: ${stderr}`);
   const [user, system, kibibytes] = timed ? readFileSync(figures, 'utf8').split(' ').map(Number) : [];

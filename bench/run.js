@@ -1,6 +1,6 @@
-// npm run bench -- [--runs N] [--only TEXT] [--scale]. docs/performance.md gives the method and the figures.
+// npm run bench -- [--runs N] [--only PATTERN] [--scale]. docs/performance.md gives the method and the figures.
 import { execFileSync } from 'node:child_process';
-import { existsSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, statSync } from 'node:fs';
 import { availableParallelism, cpus, homedir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -43,8 +43,8 @@ function mainnetShaped(count) {
 const archive = await mainnetShaped(ACCOUNTS);
 const variant = (name, options) =>
   cached(`${basename(dirname(archive))}-${name}`, (out) => migrate(archive, { out, ...options }));
-const agave = (...more) =>
-  hasAgave && [AGAVE, 'load', join(dirname(archive), 'genesis.bin'), archive, '--no-digest', ...more];
+const agave = (file, ...more) =>
+  hasAgave && [AGAVE, 'load', join(dirname(archive), 'genesis.bin'), file, '--no-digest', ...more];
 const unpacker = (program, file) => has(program) && [program, '-dc', file];
 
 async function somePubkey() {
@@ -54,29 +54,56 @@ async function somePubkey() {
 const compact = ours('migrate', archive, '--for', '4.4', '--compact', '--out', OUT);
 const toHot = ours('migrate', archive, '--to', 'hot-v1', '--out', OUT);
 
+/** Every archive from before Agave 4.3 is a single frame. */
+function asOneFrame() {
+  return cached(`${basename(dirname(archive))}-one-frame`, (folder) => {
+    mkdirSync(folder);
+    execFileSync('sh', ['-c', 'zstd -dc "$0" | zstd -q -3 -o "$1"', archive, join(folder, basename(archive))]);
+  });
+}
+
+/** From Node 22 on, the command line can hash with vectors of 256 bits. */
+const byNode = (wide, narrow) => (Number.parseInt(process.versions.node, 10) >= 22 ? wide : narrow);
+
 /** The work, its peer, the highest ratio, the most memory, and a function that gives the two commands. */
 const ROWS = [
-  ['`verify`', 'Agave 4.4 load', 0.9, 400, () => [ours('verify', archive), agave()]],
-  ['`migrate --for 4.4 --compact`', 'Agave load and write', 1, 512, () => [compact, agave('--rewrite', OUT)]],
-  ['`restore`', 'Agave 4.4 load', 1.5, 512, () => [ours('restore', archive, '--out', OUT), agave()]],
+  ['`verify`', 'Agave 4.4 load', byNode(0.6, 0.9), 400, () => [ours('verify', archive), agave(archive)]],
+  [
+    '`verify`, one zstd frame',
+    'Agave 4.4 load',
+    byNode(0.7, 1),
+    400,
+    async () => {
+      const file = await asOneFrame();
+      return [ours('verify', file), agave(file)];
+    },
+  ],
+  [
+    '`migrate --for 4.4 --compact`',
+    'Agave load and write',
+    byNode(0.75, 1),
+    400,
+    () => [compact, agave(archive, '--rewrite', OUT)],
+  ],
+  ['`restore`', 'Agave 4.4 load', byNode(1, 1.3), 400, () => [ours('restore', archive, '--out', OUT), agave(archive)]],
   [
     '`accounts --format csv --no-data`',
     '`zstd -dc`',
-    6,
-    512,
+    byNode(3, 4),
+    400,
     () => [ours('accounts', archive, '--format', 'csv', '--no-data'), unpacker('zstd', archive)],
   ],
   [
     '`accounts --pubkey K`',
     '`zstd -dc`',
-    2,
-    512,
+    byNode(1.5, 2),
+    400,
     async () => [ours('accounts', archive, '--pubkey', await somePubkey()), unpacker('zstd', archive)],
   ],
   [
     '`verify`, Merkle hashes',
     'our lattice `verify`',
-    1,
+    0.8,
     400,
     async () => [ours('verify', await variant('merkle', { for: '1.9', rehash: true })), ours('verify', archive)],
   ],
@@ -95,7 +122,7 @@ const ROWS = [
 
 async function runTable() {
   printHeader('Work', 'Wall s', 'CPU s', 'Peak MiB', 'Peer', 'Its wall s', 'Ratio');
-  for (const [work, peerName, ratio, memory, commands] of ROWS.filter(([name]) => name.includes(flags.only))) {
+  for (const [work, peerName, ratio, memory, commands] of ROWS.filter(([name]) => new RegExp(flags.only).test(name))) {
     const [own, peer] = compare((await commands()).filter(Boolean), runs);
     const beside = peer ? [peer.wall.toFixed(2), against(own.wall / peer.wall, ratio, 'x')] : ['not present', ''];
     printRow(work, own.wall.toFixed(2), own.cpu.toFixed(1), against(own.peak, memory, '', 0), peerName, ...beside);
@@ -112,7 +139,7 @@ async function runSmallFigures() {
   if (hasAgave)
     printRow(
       "Size of the compacted archive, against Agave's",
-      against(sizeWrittenBy(compact) / sizeWrittenBy(agave('--rewrite', OUT)), 1.05, 'x'),
+      against(sizeWrittenBy(compact) / sizeWrittenBy(agave(archive, '--rewrite', OUT)), 1.05, 'x'),
     );
   const small = fileURLToPath(new URL('../fixtures/solana/4.4-slot-zero', import.meta.url));
   const [empty, help, inspect] = compare(
@@ -128,4 +155,4 @@ async function runSmallFigures() {
 console.log(`${availableParallelism()} cores of ${cpus()[0].model}, Node ${process.versions.node}, ${archive}`);
 if (flags.scale) await runScale(archive, await mainnetShaped(10 * ACCOUNTS), flags.only);
 else await runTable();
-if (!flags.scale && 'small'.includes(flags.only)) await runSmallFigures();
+if (!flags.scale && new RegExp(flags.only).test('small')) await runSmallFigures();

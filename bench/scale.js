@@ -1,8 +1,10 @@
 // npm run bench -- --scale: does memory stay flat, and time linear? One run each.
+
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { inspect } from '../dist/index.js';
 import { against, archiveIn, cached, measure, OUT, ours, printHeader, printRow } from './measure.js';
+import { verifyPiped } from './piped.js';
 import { writeSynthetic } from './synthetic.js';
 
 const MiB = 2 ** 20;
@@ -38,7 +40,7 @@ function row(input, command, archive, mostMemory = 512, note = () => '') {
 function serialShare(archive) {
   const { stdout } = spawnSync(process.execPath, [MAIN_THREAD, archive], { encoding: 'utf8' });
   const { main, all } = JSON.parse(stdout);
-  return `main thread: ${main.toFixed(1)} of ${all.toFixed(1)} CPU s, ${((100 * main) / all).toFixed(0)}%`;
+  return `main thread: ${main.toFixed(1)} of ${all.toFixed(1)} CPU s, ${against((100 * main) / all, 3, '%', 1)}`;
 }
 
 export async function runScale(usual, tenfold, only) {
@@ -54,6 +56,23 @@ export async function runScale(usual, tenfold, only) {
             ? `CPU ${against(figures.cpu / cpu, 11.5, 'x', 1)}; ${serialShare(tenfold)}`
             : `CPU ${(figures.cpu / cpu).toFixed(1)}x`,
         );
+      }
+    },
+    async piped() {
+      let smaller;
+      for (const millions of [30, 300]) {
+        const { wall, cpu, peak, scratch } = await verifyPiped(millions * 1e6);
+        const growth = smaller ? `; CPU ${against(cpu / smaller, 11.5, 'x', 1)}` : '';
+        const note = `scratch ${against(scratch, 100, ' B', 0)} a record${growth}`;
+        printRow(
+          `${millions} million, through a pipe`,
+          '`verify`',
+          wall.toFixed(1),
+          cpu.toFixed(1),
+          against(peak, 512, '', 0),
+          note,
+        );
+        smaller = cpu;
       }
     },
     async prefix() {

@@ -146,10 +146,10 @@ function markOnly(slotHistory, slot) {
 }
 
 /**
- * Writes an archive into `folder` and returns its path. `shape` has `accounts` and `storages`, and may have `delegations`,
- * `sharedPrefix` (bytes that all pubkeys have in common), `sizeOf(index)` and `compression`.
+ * Returns the file name of an archive, and a function that yields its bytes. `shape` has `accounts` and `storages`, and may
+ * have `delegations`, `sharedPrefix` (bytes that all pubkeys have in common), `sizeOf(index)` and `compression`.
  */
-export async function writeSynthetic(folder, given) {
+export async function planSynthetic(given) {
   const shape = { delegations: 0, compression: 'zstd', ...given };
   const slot = BigInt(shape.storages);
   const manifest = await readManifest(TEMPLATE);
@@ -190,9 +190,13 @@ export async function writeSynthetic(folder, given) {
       yield { path: `accounts/${index}.0`, type: 'file', size, chunks: chunksOf(index) };
   }
   const { compression } = shape;
-  const path = join(folder, formatArchiveName({ slot, hash: snapshotHashOf(manifest), compression }));
-  await withContext({}, (context) =>
-    publishFile(path, packArchive(context, entries(), { compression }), { force: true }),
-  );
-  return path;
+  const name = formatArchiveName({ slot, hash: snapshotHashOf(manifest), compression });
+  return { name, bytes: (context) => packArchive(context, entries(), { compression }) };
+}
+
+/** Writes such an archive into `folder`, and returns its path. */
+export async function writeSynthetic(folder, shape) {
+  const { name, bytes } = await planSynthetic(shape);
+  await withContext({}, (context) => publishFile(join(folder, name), bytes(context), { force: true }));
+  return join(folder, name);
 }

@@ -1,9 +1,10 @@
-import { availableParallelism, tmpdir } from 'node:os';
+import { tmpdir } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import { SnapcodecError, toSnapcodecError } from '../errors.js';
 import { explainBundling } from './bundling.js';
 import { DEFAULT_LIMITS, type Limits } from './limits.js';
 import { WorkerPool } from './pool.js';
+import { defaultThreads } from './resources.js';
 import { Scratch } from './scratch.js';
 
 /** How far one pass over the input has come. An operation may make several passes, and each starts again at 0. */
@@ -19,8 +20,8 @@ export interface Progress {
 /** The options that every operation takes. */
 export interface RunOptions {
   /**
-   * The number of worker threads. The default is one for each core. With 1, the work stays on the calling thread,
-   * except that writing bzip2 always uses one worker.
+   * The number of worker threads. The default is one for each core, as far as the memory and the cgroup of the
+   * process allow. With 1, the work stays on the calling thread, except that writing bzip2 always uses one worker.
    */
   threads?: number;
   /** The directory for temporary files. The default is the system's temporary directory. */
@@ -31,6 +32,8 @@ export interface RunOptions {
   signal?: AbortSignal;
   /** Called often while the input is read. If it throws, the operation stops and fails with that same error. */
   onProgress?: (progress: Progress) => void;
+  /** Called at once with a warning about the input or the machine. The report lists these warnings too. */
+  onWarning?: (warning: string) => void;
 }
 
 /** What callers' callbacks have thrown. An operation that runs inside another passes these on unchanged too. */
@@ -50,17 +53,19 @@ export class Context {
   /** What the pass under way is for, as the progress bar shows it. */
   phase = 'reading';
   readonly #onProgress: RunOptions['onProgress'];
+  readonly #onWarning: RunOptions['onWarning'];
   readonly #warnings = new Set<string>();
   #callbackFailure: { error: unknown } | undefined;
   readonly #cleanups: (() => unknown)[] = [];
 
   constructor(options: RunOptions = {}) {
-    this.workers = new WorkerPool(options.threads ?? availableParallelism());
+    this.workers = new WorkerPool(options.threads ?? defaultThreads());
     this.scratch = new Scratch(options.scratch ?? tmpdir());
     const limits = Object.entries(options.limits ?? {}).filter(([, value]) => value !== undefined);
     this.limits = { ...DEFAULT_LIMITS, ...Object.fromEntries(limits) };
     this.signal = options.signal;
     this.#onProgress = options.onProgress && this.callback(options.onProgress);
+    this.#onWarning = options.onWarning && this.callback(options.onWarning);
     const stop = () => this.workers.fail(aborted(this.signal));
     this.signal?.addEventListener('abort', stop);
     this.defer(() => this.signal?.removeEventListener('abort', stop));
@@ -83,7 +88,9 @@ export class Context {
 
   /** Records something that the user should know about the input. `withContext` adds it to the report's `warnings`. */
   warn(message: string): void {
+    if (this.#warnings.has(message)) return;
     this.#warnings.add(message);
+    this.#onWarning?.(message);
   }
 
   /** What `warn` has recorded, for an operation that prints or returns its warnings before it ends. */

@@ -87,19 +87,19 @@ function removeAll(): void {
 
 /** One operation's scratch directory. It is made on first use: small archives never touch the disk. */
 export class Scratch {
-  readonly #parent: string;
+  readonly parent: string;
   #directory: string | undefined;
   #files: ScratchFile[] = [];
 
   constructor(parent: string) {
-    this.#parent = parent;
+    this.parent = parent;
     removeLeftovers(parent);
   }
 
   get directory(): string {
-    this.#directory ??= onScratch(this.#parent, () => {
-      mkdirSync(this.#parent, { recursive: true });
-      const directory = makeWorkDirectory(this.#parent);
+    this.#directory ??= onScratch(this.parent, () => {
+      mkdirSync(this.parent, { recursive: true });
+      const directory = makeWorkDirectory(this.parent);
       if (inUse.add(this).size === 1) process.on('exit', removeAll);
       return directory;
     });

@@ -42,6 +42,7 @@ export const runOptions = {
   scratch: z.string().min(1).optional(),
   limits: z.partialRecord(z.enum(Object.keys(DEFAULT_LIMITS) as (keyof Limits)[]), z.number().nonnegative()).optional(),
   signal: z.instanceof(AbortSignal).optional(),
+  onWarning: callback<(warning: string) => void>().optional(),
   onProgress: callback<(progress: Progress) => void>().optional(),
 };
 

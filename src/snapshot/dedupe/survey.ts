@@ -1,5 +1,6 @@
 import { ordersByWriteVersion } from '../../bank/dialect.js';
 import type { Context } from '../../runtime/context.js';
+import { scratchWarning } from '../../runtime/resources.js';
 import { drain, Spill } from '../../runtime/spill.js';
 import type { Bucket } from '../../sort/buckets.js';
 import { joinBuckets, SharedBuckets } from '../../sort/shared-buckets.js';
@@ -32,6 +33,22 @@ export function duplicateRules({ parts }: Snapshot, storages: Pick<DuplicateRule
   return rulesFor(storages, parts[0].manifest.bank.slot, byWriteVersion);
 }
 
+/** A record of mainnet takes about this many bytes, in a compressed archive and in one that is not. */
+const PACKED_RECORD_SIZE = 100;
+const PLAIN_RECORD_SIZE = 400;
+/** This allows for continuations and for the tags of superseded records. */
+const ENTRIES_PER_RECORD = 1.15;
+
+/** Warns before the first pass if its index, with entries of `width` bytes, is unlikely to fit the scratch directory. */
+export function checkScratchSpace({ context, parts }: Snapshot, width: number): void {
+  let records = 0;
+  for (const { size = 0, compression } of parts.map(({ archive }) => archive)) {
+    records += size / (compression === 'none' || compression === 'directory' ? PLAIN_RECORD_SIZE : PACKED_RECORD_SIZE);
+  }
+  const warning = scratchWarning(context.scratch.parent, records * ENTRIES_PER_RECORD * width);
+  if (warning) context.warn(warning);
+}
+
 /** Runs `work`, which must call `findSuperseded`, on every bucket of an index, and gives its results to `use` in order. */
 export async function resolveIndex<Result extends Resolved>(
   context: Context,
@@ -55,6 +72,7 @@ export async function resolveIndex<Result extends Resolved>(
 export async function survey(snapshot: Snapshot): Promise<Survey> {
   const { context } = snapshot;
   const { workers } = context;
+  checkScratchSpace(snapshot, PLAIN_ENTRY.width);
   context.phase = 'indexing';
   const inventory = new Inventory();
   const index = new SharedBuckets(context, PLAIN_ENTRY.width);

@@ -1,11 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
-import { duplicateRules, type Survey } from '../dedupe/survey.js';
+import { checkScratchSpace, duplicateRules, type Survey } from '../dedupe/survey.js';
 import type { Part, Snapshot } from '../open/snapshot.js';
 import { Inventory } from '../scan/inventory.js';
 import { firstPass } from '../scan/scan.js';
 import { totalsTask } from './batch-totals.js';
 import type { TotalsRequest } from './request.js';
 import { GrossTotals, resolveTotals, type Totals } from './totals.js';
+import { layoutFor } from './totals-entry.js';
 
 /** What the pass over a full archive has found. */
 interface BaseTotals {
@@ -47,6 +48,7 @@ export async function totalSnapshot(
   isLastPass = false,
 ): Promise<{ survey: Survey; totals: Totals }> {
   const { context, parts, manifest } = snapshot;
+  checkScratchSpace(snapshot, layoutFor(request).width);
   context.phase = 'hashing';
   const kept = keptBases.get(parts[0]);
   let base = kept?.find(({ gross }) => isDeepStrictEqual(askedOfBase(gross.request), askedOfBase(request)));
