@@ -76,6 +76,12 @@ describe('a subset by mint', () => {
     expect(report.warnings.join()).to.include('transfer hook');
   });
 
+  it('lets a token account be removed from it', async () => {
+    const { changes } = await migrate(files, { mints: [MINT], remove: [key(11), key(31)], rehash: true, dryRun: true });
+    const removals = changes.filter(({ step }) => step === 'edit').map(({ detail }) => detail);
+    expect(removals).to.deep.equal([`removed the account ${toBase58(key(11))}`]);
+  });
+
   it('warns of a key that is absent or no mint, and needs rehash', async () => {
     const { warnings } = await migrate(files, { mints: [key(11), NATIVE_MINT], rehash: true, dryRun: true });
     expect(warnings.join())

@@ -10,7 +10,7 @@ import { tryRead } from '../../decoders/fields.js';
 import { loaderState, PROGRAM_DATA_HEADER } from '../../decoders/loader.js';
 import { SnapcodecError } from '../../errors.js';
 import { KeyTable } from '../../records/key-table.js';
-import { LASTING_BUILTINS } from '../../releases/table.js';
+import { LASTING_BUILTINS } from '../../releases/builtins.js';
 import type { MigrationPlan, Step } from '../../rewrite/migration-plan.js';
 import { programFault } from '../../rewrite/program-file.js';
 import { rentOf } from '../../rewrite/steps/new-genesis.js';

@@ -5,7 +5,7 @@ import { encodeInChunks } from '../../binary/wire.js';
 import { requireIntact } from '../../checks/run-checks.js';
 import { requestedCodec } from '../../codecs/dispatcher.js';
 import { type Genesis, genesis } from '../../codecs/wire/genesis.js';
-import { findRelease } from '../../releases/table.js';
+import { DEFAULT_RELEASE } from '../../releases/table.js';
 import { MigrationPlan } from '../../rewrite/migration-plan.js';
 import { TOKEN_PROGRAMS } from '../../rewrite/needed-accounts.js';
 import { describeMigrated, type MigratedArchive, planArchive } from '../../rewrite/plan-archive.js';
@@ -34,9 +34,6 @@ import {
 import { type ForkOptions, type ForkReport, forkOptions } from './schema.js';
 import { clock, epochLength, sleepingTicks } from './time-steps.js';
 import { fund, retireVoters, soleLeader } from './validator-steps.js';
-
-/** The release of solana-test-validator on which the recipe was proved. */
-const RELEASE = findRelease('4.4');
 
 const RESET_WARNING = 'do not pass --reset to solana-test-validator: it would delete the snapshot';
 
@@ -85,9 +82,9 @@ export async function fork(input: SnapshotInput, options: ForkOptions): Promise<
       CLOCK_SYSVAR,
       EPOCH_SCHEDULE_SYSVAR,
     ].flat();
-    const source = await requireIntact(snapshot, extrasFor(snapshot, RELEASE, undefined, watch), request);
+    const source = await requireIntact(snapshot, extrasFor(snapshot, DEFAULT_RELEASE, undefined, watch), request);
     const keys = freshKeys();
-    const plan = new MigrationPlan(source, RELEASE, undefined).run([
+    const plan = new MigrationPlan(source, DEFAULT_RELEASE, undefined).run([
       subset(edits, (each) => [...neededBy(each, edits), ...wallets]),
       deploy(deployments),
       programs(programSource),
@@ -106,7 +103,7 @@ export async function fork(input: SnapshotInput, options: ForkOptions): Promise<
       ...releaseSteps().filter(({ name }) => name !== 'vote-accounts'),
     ]);
     const migrated = await planArchive(plan, {
-      codec: requestedCodec(RELEASE.versions[0]),
+      codec: requestedCodec(DEFAULT_RELEASE.versions[0]),
       packing: { compression: 'zstd' },
       compact: true,
     });

@@ -13,8 +13,7 @@ import { equal, toHex } from '../../binary/bytes.js';
 import type { Genesis } from '../../codecs/wire/genesis.js';
 import { isTokenAccountAt, isTokenProgram, TOKEN_ACCOUNT_SIZE, TOKEN_MINT } from '../../decoders/token.js';
 import { type Account, KEY_SIZE } from '../../records/layout.js';
-import { CORE_PROGRAMS } from '../../releases/builtins.js';
-import { LASTING_BUILTINS } from '../../releases/table.js';
+import { CORE_PROGRAMS, LASTING_BUILTINS } from '../../releases/builtins.js';
 import type { MigrationPlan, Step } from '../../rewrite/migration-plan.js';
 import {
   ASSOCIATED_TOKEN_PROGRAM,
