@@ -42,7 +42,7 @@ pub const SCENARIOS: &[Scenario] = &[
             (LATTICE_IN_NAME, None),
         ],
         slots: &[1, 2, 100, 149, 150, 299, 300],
-        archives: &[150, 300],
+        archives: &[150, 299, 300],
     },
     Scenario {
         name: "lattice-activation",
@@ -61,6 +61,8 @@ pub const SCENARIOS: &[Scenario] = &[
 fn validator_config(scratch: &Path) -> AccountsDbConfig {
     AccountsDbConfig {
         enable_experimental_accumulator_hash: true,
+        // The default opens a file for each of 65,536 bins.
+        hash_calculation_pubkey_bins: Some(4),
         ..accounts_db_config(scratch)
     }
 }

@@ -5,7 +5,7 @@ use {
         release::{self, sdk::*},
         slots::Slots,
         summary,
-        transfer::{keypair, wallet},
+        transfer::{keypair, wallet, SOL},
         Outcome,
     },
     serde_json::json,
@@ -16,7 +16,6 @@ use {
     std::{fs, path::Path},
 };
 
-const SOL: u64 = 1_000_000_000;
 const FEE: u64 = 5_000;
 
 pub struct Scenario {
@@ -52,7 +51,6 @@ pub fn write(scratch: &Path, scenario: &Scenario, dir: &Path) -> Outcome {
     for (index, &slot) in scenario.slots.iter().enumerate() {
         slots.open(slot);
         let bank = &slots.tip;
-        run_transactions(bank, index)?;
         for (feature, _) in scenario
             .late_features
             .iter()
@@ -60,6 +58,7 @@ pub fn write(scratch: &Path, scenario: &Scenario, dir: &Path) -> Outcome {
         {
             request_feature(bank, &feature.parse()?)?;
         }
+        run_transactions(bank, index)?;
         slots.root();
         if !scenario.archives.contains(&slot) {
             continue;

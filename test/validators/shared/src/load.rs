@@ -50,17 +50,20 @@ fn check_capitalization(bank: &Bank) -> Outcome<()> {
     Err(format!("capitalization mismatch at slot {}", bank.slot()).into())
 }
 
-/// Roots the next two slots, the first with a transfer, and then the first slot of the following
+/// Roots the next two slots, the second with a transfer, and then the first slot of the following
 /// epoch if that is near. Returns the last slot.
 fn advance(bank: Bank) -> Outcome<u64> {
     let (slot, schedule) = (bank.slot(), bank.epoch_schedule());
     let boundary = schedule.get_first_slot_in_epoch(schedule.get_epoch(slot + 2) + 1);
     let near = (boundary - slot <= FARTHEST_EPOCH_BOUNDARY).then_some(boundary);
     let mut slots = Slots::after(bank);
-    for next in [slot + 1, slot + 2].into_iter().chain(near) {
+    slots.open(slot + 1);
+    let payer = transfer::fund_payer(&slots.tip)?;
+    slots.root();
+    for next in [slot + 2].into_iter().chain(near) {
         slots.open(next);
-        if next == slot + 1 {
-            transfer::execute(&slots.tip)?;
+        if next == slot + 2 {
+            transfer::execute(&slots.tip, &payer)?;
         }
         slots.root();
         check_capitalization(&slots.tip)?;
