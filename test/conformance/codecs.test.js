@@ -23,7 +23,7 @@ const writingManifest = (change) => ({
 });
 
 /** `change` sees only the one account. Null drops it. */
-function writingAccount(change) {
+function writingAccount(change, format = {}) {
   const createWriter = (sink) => {
     const writer = appendVec.createWriter(sink);
     const append = (account) => {
@@ -32,7 +32,7 @@ function writingAccount(change) {
     };
     return { append, finish: writer.finish };
   };
-  return { accountFile: { ...appendVec, name: 'ours', createWriter } };
+  return { accountFile: { ...appendVec, name: 'ours', createWriter, ...format } };
 }
 
 describe('conformance of a codec', () => {
@@ -91,7 +91,12 @@ describe('conformance of a codec', () => {
       writingAccount(({ data }) => ({ data: data.with(42, 6) })),
       { pubkey, path: 'data', offset: 42 },
     ],
-    ['loses an account', writingAccount(() => null), { pubkey, detail: `account ${pubkey} was lost` }],
+    ['writes less than the listed length', writingAccount(() => null), /shorter than its listed length/],
+    [
+      'loses an account',
+      writingAccount(() => null, { open: (bytes) => appendVec.open(bytes) }),
+      { pubkey, detail: `account ${pubkey} was lost` },
+    ],
     [
       'cuts the manifest short',
       { encodeManifest: (manifest) => encodedOf(bytesOf(usual.encodeManifest(manifest)).subarray(0, 20)) },

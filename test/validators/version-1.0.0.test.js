@@ -32,7 +32,10 @@ describe('version 1.0.0 and real loaders', function () {
 
   for (const release of ['1.2', '1.18', '4.4']) {
     it(`${release} loads 1.0-epochs once it is migrated`, async () => {
-      await expectLoads(release, await migrated(fixture('1.0-epochs'), { for: release }));
+      await expectLoads(
+        release,
+        await migrated(fixture('1.0-epochs'), { for: release, convertVotes: release === '4.4' }),
+      );
     });
   }
 });

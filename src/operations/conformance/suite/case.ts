@@ -2,6 +2,8 @@ import { STATUS_CACHE_PATH, VERSION_PATH } from '../../../archive/entry-roles.js
 import type { Compression } from '../../../archive/names.js';
 import type { SmallArchive, SmallEntry } from '../../../builder/archive.js';
 import type { History } from '../../../builder/ledger.js';
+import { listCodecs } from '../../../codecs/dispatcher.js';
+import { RELEASES } from '../../../releases/table.js';
 import type { Accounts, Plot } from './history.js';
 
 /**
@@ -26,6 +28,12 @@ export interface Case extends Plot, Pick<History, 'hardForks'> {
   fileName?(name: string): string;
   /** Leaves out the full archive of a pair. */
   withoutBase?: boolean;
+}
+
+/** A case is left out once its version or its release has been removed from snapcodec. */
+export function isSupported({ release, version }: Case): boolean {
+  const hasCodec = version === undefined || listCodecs().some((codec) => codec.version === version);
+  return hasCodec && RELEASES.some(({ id }) => id === release);
 }
 
 export const isStorage = ({ path }: SmallEntry): boolean => path.startsWith('accounts/');

@@ -22,7 +22,7 @@ import {
   generateSuiteOptions,
   type SuiteCase,
 } from '../schema.js';
-import type { Case } from './case.js';
+import { type Case, isSupported } from './case.js';
 import { Accounts, historyOf } from './history.js';
 import { INVALID } from './invalid.js';
 import { VALID } from './valid.js';
@@ -82,13 +82,14 @@ async function filesOf(context: Context, of: Case, accounts: Accounts): Promise<
 
 /** Writes a folder for each case into `directory`, and returns their names. */
 export async function writeCases(context: Context, directory: string, cases: Case[], seed: string): Promise<string[]> {
-  for (const each of cases) {
+  const supported = cases.filter(isSupported);
+  for (const each of supported) {
     const folder = join(directory, each.name);
     await mkdir(folder, { recursive: true });
     await writeAll(context, folder, await filesOf(context, each, new Accounts(seed)));
     await syncDirectory(folder);
   }
-  return cases.map(({ name }) => name);
+  return supported.map(({ name }) => name);
 }
 
 export const CASES = [...VALID, ...INVALID];
@@ -103,6 +104,7 @@ export async function generateSuite(options: GenerateSuiteOptions): Promise<Gene
   const { out, seed = DEFAULT_SEED, ...run } = parseOptions(generateSuiteOptions, options);
   return withContext(run, async (context) => {
     const folders = await publishDirectory(out, (stage) => writeCases(context, stage, CASES, seed));
-    return { ok: true, seed, valid: folders.slice(0, VALID.length), invalid: folders.slice(VALID.length) };
+    const { length } = VALID.filter(isSupported);
+    return { ok: true, seed, valid: folders.slice(0, length), invalid: folders.slice(length) };
   });
 }
