@@ -22,6 +22,11 @@ export function ordersByWriteVersion({ tail }: Manifest): boolean {
   return tail.incrementalPersistence === undefined;
 }
 
+/** Loaders from 1.17 count the slot's rent partition into the delta hash. Manifests from 1.15 look like theirs. */
+export function mayHashRentPartition({ tail }: Manifest): boolean {
+  return tail.epochAccountsHash !== undefined;
+}
+
 /** Releases from 4.1 write this field. They also check the leader and the Rent sysvar, and zero some bank fields. */
 export function hasBlockIdField({ tail }: Manifest): boolean {
   return tail.blockId !== undefined;

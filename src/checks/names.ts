@@ -19,9 +19,9 @@ const SNAPSHOT_CHECKS = {
   'status-cache': 'from 1.10',
   'slot-history': 'from 1.10',
   'epoch-stakes': 'from 2.0',
-  'stakes-cache': 'from 1.11',
+  'stakes-cache': '1.11, 1.12, and from 1.14',
   'vote-accounts': 'from 4.3',
-  'rent-sysvar': 'from 4.1',
+  'rent-sysvar': 'from 4.0',
   leader: 'from 4.1',
   genesis: 'from 1.3',
 };

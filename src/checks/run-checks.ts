@@ -114,7 +114,7 @@ export function bankChecks(manifest: Manifest, statusCache: StatusCache, totals:
   // Cutting off the tail makes any manifest look old, but cannot change the form of the accounts' hashes.
   const legacy = isLegacy(manifest) && !totals.storedHashes.forms.blake3WithoutSlot;
   const from41 = (check: () => Verdict) =>
-    hasBlockIdField(manifest) ? check() : notApplicable('demanded only from Agave 4.1');
+    hasBlockIdField(manifest) ? check() : notApplicable('checked only in manifests from Agave 4.1');
   return named({
     'bank-fields': checkBankFields(manifest),
     'status-cache': checkStatusCache(manifest, statusCache),

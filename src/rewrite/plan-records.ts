@@ -1,4 +1,5 @@
 // This file works out the records of the new snapshot from a plan.
+import { mayHashRentPartition } from '../bank/dialect.js';
 import { eahPhase } from '../bank/identity.js';
 import { isInRanges, rentPartition } from '../bank/rent-partition.js';
 import { viewOf } from '../binary/bytes.js';
@@ -24,7 +25,7 @@ function additionsOf(plan: MigrationPlan, target: TargetHashes, baseSlot?: bigin
   const { bank, accounts, source, release, cluster } = plan;
   const hasOlderSlot = bank.parentSlot < bank.slot && bank.parentSlot > (baseSlot ?? -1n);
   const hashesPartition =
-    (release?.hashesRentPartition ?? target.trustsStoredHashes) && !plan.holds('skipRentRewrites');
+    (release?.hashesRentPartition ?? mayHashRentPartition(source.snapshot.manifest)) && !plan.holds('skipRentRewrites');
   const partition = hashesPartition && target.delta ? rentPartition(bank, cluster && cluster === 'mainnet') : [];
   const isOfSlot = ({ pubkey }: Account) =>
     !hasOlderSlot || source.state.account(pubkey)?.slot === bank.slot || isInRanges(partition, viewOf(pubkey), 0);

@@ -13,7 +13,6 @@ import { checkCapitalization, countsStorageRewards } from '../checks/capitalizat
 import { failures } from '../checks/check.js';
 import { bankChecks, CHECKED_ACCOUNTS } from '../checks/run-checks.js';
 import type { Manifest } from '../codecs/manifest.js';
-import { tailReaches } from '../codecs/v1_2_0/tail.js';
 import { SnapcodecError } from '../errors.js';
 import { KeyTable } from '../records/key-table.js';
 import type { StateTotals, Totals } from '../snapshot/totals/totals.js';
@@ -88,7 +87,7 @@ function recomputeAccountsHash(
   }
   accountsDb.accountsHash = (target.merkle && !persists && state.accountsHash) || NO_HASH;
   // Up to 1.14 the field is zero although the hash is in use.
-  const statesDelta = plan.release ? target.trustsStoredHashes : !isZero(accountsDb.accountsDeltaHash);
+  const statesDelta = plan.release ? plan.release.statesDeltaHash : !isZero(accountsDb.accountsDeltaHash);
   accountsDb.accountsDeltaHash = (target.delta && statesDelta && state.deltaHash) || NO_HASH;
   if (tail.accountsLtHash !== undefined) tail.accountsLtHash = (target.lattice && state.lattice) ?? null;
 }
@@ -152,7 +151,7 @@ export async function recomputeHashes(
   recomputeAccountsHash(plan, target, totals, state, base);
   const canHash = recomputeEah(plan, target, state, base);
   if (canHash && (release || altersState(plan))) recomputeBankHash(plan, target, state);
-  if (tailReaches(release?.writesTail, 'blockId') && !manifest.tail.blockId) {
+  if (release?.needsBlockId && !manifest.tail.blockId) {
     // The loader takes None, but a validator that leads then panics. Any hash will do.
     manifest.tail.blockId = manifest.bank.hash;
     plan.note('invented', 'a block id, equal to the bank hash', STEP);

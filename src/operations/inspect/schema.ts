@@ -4,7 +4,7 @@ import type { RunOptions } from '../../runtime/context.js';
 import { base58Key, count, decimal, type FieldsOf, runOptions } from '../../schema/options.js';
 import { type Stats, stats } from './stats-schema.js';
 
-export type { Stats };
+export type { Stats } from './stats-schema.js';
 
 /** The options of `inspect`. */
 export interface InspectOptions extends RunOptions {

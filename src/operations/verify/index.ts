@@ -71,7 +71,7 @@ export async function verify(input: SnapshotInput, options: VerifyOptions = {}):
     const given = request.genesis === undefined ? undefined : await readGenesisFile(context, request.genesis);
     const snapshot = await Snapshot.open(context, input);
     const file = given ?? (await findGenesisFile(snapshot));
-    const checked = await runChecks(snapshot, rules?.extras(snapshot, file?.genesis));
+    const checked = await runChecks(snapshot, { ...rules?.extras(snapshot, file?.genesis), isLastUse: true });
     const trust = checkTrustedHashes(checked, request);
     const compatibility = rules?.check(checked, file?.genesis, sameInputArguments(inputs, request));
     const genesis = file
