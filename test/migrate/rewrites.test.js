@@ -167,7 +167,7 @@ describe('rewrites', () => {
   });
 
   describe('--for', () => {
-    it('has a recipe for every release, whose result that release has nothing against', async () => {
+    it('writes for every release an archive that verify --for finds no obstacle in', async () => {
       for (const { id, provedOn } of RELEASES) {
         const { report, archives, genesis } = await migrated(fixture(id < '2' ? '4.4-slot-zero' : '1.2-plain'), {
           for: id,

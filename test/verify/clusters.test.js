@@ -92,19 +92,7 @@ describe('a listed storage that is absent from an old archive', () => {
 });
 
 describe('a lattice hash that is in the tail, but not in the bank hash', () => {
-  /** The accounts of a 1.18 ledger under the manifest that Agave 2.2 writes for them by default. */
-  async function withLatticeInTail(input) {
-    const forLattice = await migrated(input, { for: '3.0', rehash: true });
-    const { accountsLtHash } = (await readManifest(forLattice.files[0])).tail;
-    const archive = await Unpacked.of(input);
-    return archive.editManifest(({ tail }) => Object.assign(tail, { accountsLtHash })).save();
-  }
-  let ordinary;
-  before(async () => {
-    ordinary = await withLatticeInTail(
-      (await migrated(fixture('1.18-errors').paths, { for: '2.2', rehash: true })).files[0],
-    );
-  });
+  const ordinary = fixture('2.2-before-lattice').paths;
 
   it('is loaded by 2.2, and migrated for it without a new bank hash', async () => {
     await expectIntact(ordinary, {}, { for: '2.2' });
@@ -126,7 +114,17 @@ describe('a lattice hash that is in the tail, but not in the bank hash', () => {
     expect(await verify(ordinary, { expectBankHash: bankHash })).to.include({ ok: true, authenticated: 'slot' });
   });
 
+  it('enters the bank hash, and then vouches for every account, once its feature is active', async () => {
+    const authenticated = [];
+    for (const index of [0, 1, 2]) {
+      const { paths, expected } = fixture('2.2-lattice-activation', index);
+      authenticated.push((await verify(paths, { ...fast, expectBankHash: expected.bankHash })).authenticated);
+    }
+    expect(authenticated).to.deep.equal(['slot', 'all', 'all']);
+  });
+
   it('leaves the bank hash of the stop slot to the epoch accounts hash', async () => {
+    expect(checkOf(await verify(fixture('2.2-before-lattice', 2).paths), 'bank-hash').status).to.equal('pass');
     const input = archiveIn('2.2-lattice-eah-stop');
     expect(checkOf(await verify(input), 'bank-hash').status).to.equal('skipped');
     const { files } = await migrated(input, { add: [{ pubkey: key(7), lamports: 1n }], rehash: true });
