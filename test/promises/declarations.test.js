@@ -12,10 +12,13 @@ function importsOf(file) {
   const lists = readFileSync(file, 'utf8').matchAll(/^(?:import|export) (?:type )?\{([^}]*)\} from '(\..*)\.js'/gm);
   return new Map(
     [...lists].flatMap(([, list, path]) =>
-      list.split(',').map((item) => {
-        const [name, alias = name] = item.replace('type ', '').trim().split(' as ');
-        return [alias, { file: join(dirname(file), `${path}.d.ts`), name }];
-      }),
+      list
+        .split(',')
+        .filter((item) => item.trim())
+        .map((item) => {
+          const [name, alias = name] = item.replace('type ', '').trim().split(' as ');
+          return [alias, { file: join(dirname(file), `${path}.d.ts`), name }];
+        }),
     ),
   );
 }
@@ -36,13 +39,16 @@ function collect(file, name, found) {
   if (texts.length === 0) return imported && collect(imported.file, imported.name, found);
   found.set(id, texts);
   const code = texts.join('').replace(/\/\*\*[\s\S]*?\*\//g, '');
-  for (const [type] of code.matchAll(/\b[A-Z]\w+/g)) collect(file, type, found);
+  for (const [type] of code.matchAll(/(?<!typeof )\b[A-Z]\w+/g)) collect(file, type, found);
 }
 
 describe('the published declarations', () => {
   const exported = ENTRY_POINTS.flatMap((file) => [...importsOf(file).values()]);
   const isOptionsOrReport = ({ name }) => /(Options|Report)$/.test(name);
-  const textOf = ({ file, name }) => declarationsOf(file, name);
+  const textOf = ({ file, name }) => {
+    const from = importsOf(file).get(name);
+    return from ? textOf(from) : declarationsOf(file, name);
+  };
 
   it('give every export hover text', () => {
     expect(exported.length).to.be.above(80);
