@@ -1,7 +1,10 @@
 import type { Format } from './format.js';
 
-/** Every export format. The commands, their help and the library's options all follow from this table. */
-const TABLE = {
+/** The name of an export format. */
+export type FormatName = 'ndjson' | 'csv' | 'parquet' | 'msgpack' | 'test-validator' | 'surfpool';
+
+/** The commands, their help and the library's options all follow from this table of the export formats. */
+export const FORMATS: Record<FormatName, Format> = {
   ndjson: {
     holds: 'table',
     output: 'file',
@@ -45,12 +48,8 @@ const TABLE = {
     extensions: [],
     load: async () => (await import('./formats/surfpool.js')).surfpool,
   },
-} satisfies Record<string, Format>;
+};
 
-/** The name of an export format. */
-export type FormatName = keyof typeof TABLE;
-
-export const FORMATS: Record<FormatName, Format> = TABLE;
 export const FORMAT_NAMES = Object.keys(FORMATS) as FormatName[];
 export const TABLE_FORMAT_NAMES = FORMAT_NAMES.filter((name) => FORMATS[name].holds === 'table');
 

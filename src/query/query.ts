@@ -16,7 +16,7 @@ import { readGenesis } from '../snapshot/open/genesis-file.js';
 import { genesisOnlyLedger, inputsOf, type SnapshotInput } from '../snapshot/open/input.js';
 import { Snapshot } from '../snapshot/open/snapshot.js';
 import type { Batch } from '../snapshot/scan/batch.js';
-import { type Filter, filtersByContent, TOKEN_PROGRAMS } from '../snapshot/scan/filter.js';
+import { type Filter, filtersByContent } from '../snapshot/scan/filter.js';
 import { scan } from '../snapshot/scan/scan.js';
 import { scanFound } from '../snapshot/scan/scan-found.js';
 import { addTallies, emptyTally } from '../snapshot/totals/tally.js';
@@ -58,11 +58,14 @@ type Source = { index: AccountIndex; snapshot?: Snapshot } | { index?: undefined
 async function openSource(context: Context, input: SnapshotInput, options: QueryOptions): Promise<Source> {
   const [first, second] = inputsOf(input);
   if (!second && isStore(first)) {
-    const isNarrow = options.pubkeys || options.pubkeysFrom || options.owners || options.mints;
+    const index = await storeIndex(context, first);
+    // Most accounts are token accounts, so without an index of mints the workers find them faster in a scan.
+    const isNarrow =
+      options.pubkeys || options.pubkeysFrom || options.owners || (options.mints && index.tokenAccountsOf);
     const needsScan = !isNarrow || options.verify || options.allVersions;
     // Opening the snapshot decodes its manifest, which takes long on mainnet.
     const snapshot = needsScan ? await Snapshot.open(context, input) : undefined;
-    return { index: await storeIndex(context, first), snapshot };
+    return { index, snapshot };
   }
   const genesis = await genesisOnlyLedger(input);
   if (genesis === undefined) return { snapshot: await Snapshot.open(context, input) };
@@ -212,8 +215,8 @@ export class Query {
         if (found && !isAccountOfMints(found.record, mints)) yield found;
         yield* index.tokenAccountsOf(mint);
       }
-    } else if (owners || mints) {
-      for (const owner of keysIn(owners ? new KeyTable(owners) : TOKEN_PROGRAMS)) yield* index.ownedBy(owner);
+    } else if (owners) {
+      for (const owner of keysIn(new KeyTable(owners))) yield* index.ownedBy(owner);
     } else {
       yield* index.all?.() ?? [];
     }

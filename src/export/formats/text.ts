@@ -8,10 +8,13 @@ import { CELL_SIZE, type Cells, type ColumnInfo, CommonKeys } from '../table.js'
 interface Punctuation {
   /** What stands in front of a column's cells. */
   before(name: string, index: number): string;
+  /** What ends a line. */
   end: string;
   /** What stands around text, bytes and 64-bit integers. */
   quote: string;
+  /** What stands in an empty cell. */
   none: string;
+  /** Turns JSON text into a cell. */
   json(text: string): string;
 }
 
@@ -89,7 +92,8 @@ function joints(columns: readonly ColumnInfo[], { before, end, quote, none }: Pu
   });
 }
 
-function lineWriter(punctuation: Punctuation): TableWriter {
+/** Makes the writer of a format that has one line for each row. */
+export function lineWriter(punctuation: Punctuation): TableWriter {
   return {
     encode({ columns, rows, count }, out) {
       const rowSize = CELL_SIZE * (columns.length + 1);

@@ -96,9 +96,9 @@ export interface StakeAccount extends StakeAmounts {
   voter: string | null;
   /** The authority that may lift the lockup. It is the all-zero key if there is none. */
   custodian: string;
-  /** The lockup lasts until this Unix time and `lockupEpoch` have both been reached. */
+  /** The lockup lasts until both this Unix time and `lockupEpoch` have been reached. */
   lockupTimestamp: bigint;
-  /** The lockup lasts until this epoch and `lockupTimestamp` have both been reached. */
+  /** The lockup lasts until both this epoch and `lockupTimestamp` have been reached. */
   lockupEpoch: bigint;
   /** The epoch of the delegation, or null if there is none. A stake of the genesis file has 2^64 - 1. */
   activationEpoch: bigint | null;
