@@ -3,6 +3,7 @@ import { type Command, InvalidArgumentError } from 'commander';
 import type { RunOptions } from '../runtime/context.js';
 import { DEFAULT_LIMITS, type Limits } from '../runtime/limits.js';
 import { catchSignals, interruption } from './interrupt.js';
+import { warn } from './output.js';
 import { ProgressBar } from './progress.js';
 
 export interface CommonFlags {
@@ -110,7 +111,11 @@ export function snapshotArguments(full: string, incremental: string | undefined)
 export function addCommonFlags(command: Command): Command {
   return command
     .option('--json', 'print the result, or the error, as one JSON document')
-    .option('--threads <n>', 'the number of worker threads (default: one for each core)', wholeNumber(1))
+    .option(
+      '--threads <n>',
+      'the number of worker threads (default: one for each core, as far as memory allows)',
+      wholeNumber(1),
+    )
     .option('--scratch <dir>', "the directory for temporary files (default: the system's)", userPath)
     .option('--limit <name=n>', 'change a limit on the input, such as entrySize=64G (repeatable)', limit);
 }
@@ -129,6 +134,7 @@ export async function run<Result>(
       scratch: flags.scratch,
       limits: flags.limit,
       signal: interruption,
+      onWarning: warn,
       onProgress: bar && ((progress) => bar.update(progress)),
     });
   } finally {

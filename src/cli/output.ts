@@ -24,8 +24,17 @@ export async function printJsonPieces(pieces: Iterable<string>): Promise<void> {
   await printStream([`${inertJson(text)}\n`]);
 }
 
+const warned = new Set<string>();
+
+/** Prints lines on stdout. A terminal is spared the warnings that it has already shown, but a saved report keeps them. */
 export function printLines(lines: readonly string[]): void {
-  process.stdout.write(lines.map((line) => `${inert(line)}\n`).join(''));
+  const isOneScreen = process.stdout.isTTY && process.stderr.isTTY;
+  process.stdout.write(
+    lines
+      .filter((line) => !(isOneScreen && warned.has(line)))
+      .map((line) => `${inert(line)}\n`)
+      .join(''),
+  );
 }
 
 /** Prints a command's result: as one JSON document, or as the lines that `render` makes of it. */
@@ -71,8 +80,11 @@ export function say(message: string): void {
   process.stderr.write(`${process.stderr.isTTY ? '\r\x1b[K' : ''}${inert(message)}\n`);
 }
 
+/** Prints a warning once, although it may come both when it arises and in the report. */
 export function warn(message: string): void {
-  say(`warning: ${message}`);
+  const line = `warning: ${message}`;
+  if (!warned.has(line)) say(line);
+  warned.add(line);
 }
 
 /** Turns rows into lines, with each column but the last padded to its widest cell. */

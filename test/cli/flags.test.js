@@ -1,10 +1,12 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { copyFileSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
+import { basename, join } from 'node:path';
 import { expect } from 'chai';
 import { byteSize, outputPath, pastedKey, pastedKeys, userPath, wholeNumber } from '../../dist/cli/flags.js';
 import { fixture } from '../support/fixtures.js';
-import { CLI, cli } from '../support/run.js';
+import { CLI, cli, tempDir } from '../support/run.js';
 
 describe('values as people type them', () => {
   it('reads sizes with any spelling of a unit', () => {
@@ -42,6 +44,16 @@ describe('values as people type them', () => {
   it('does not repeat the password in an argument that it refuses', async () => {
     const { code, stderr } = await cli(['verify', 'x', '--genesys=http://me:SECRET@127.0.0.1:1/g']);
     expect([code, stderr.includes('genesys'), stderr.includes('SECRET')]).to.deep.equal([2, true, false]);
+  });
+});
+
+describe('a warning about the input', () => {
+  it('is printed once, although it is also in the report', async () => {
+    const [ledger, [archive]] = [tempDir(), fixture('4.4-slot-zero').paths];
+    copyFileSync(archive, join(ledger, basename(archive)));
+    writeFileSync(join(ledger, 'incremental-snapshot.tar.bz2'), '');
+    const { code, stderr } = await cli(['accounts', ledger, '--no-data']);
+    expect([code, stderr.match(/^warning: .*passed over/gm)?.length]).to.deep.equal([0, 1]);
   });
 });
 
