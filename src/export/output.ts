@@ -15,7 +15,7 @@ import { FORMAT_NAMES, FORMATS, type FormatName } from './formats.js';
 import type { OutputOptions } from './options.js';
 import type { ColumnInfo } from './table.js';
 
-/** A file with one of these endings promises content that no format here writes. */
+/** A file with one of these endings must not be given NDJSON, which is the default. */
 const FOREIGN_EXTENSIONS = /^\.(gz|zst|bz2|xz|lz4|zip|tar|tsv|xlsx?|db|sqlite3?|duckdb|arrow|avro)$/;
 
 const usage = (reason: string) => new SnapcodecError('USAGE', reason);
@@ -24,9 +24,13 @@ function extensionOf({ out }: OutputOptions): string {
   return typeof out === 'string' ? extname(out).toLowerCase() : '';
 }
 
+/** The format that the options name, outright or by the output's extension. */
+function namedFormat(options: OutputOptions): FormatName | undefined {
+  return options.format ?? FORMAT_NAMES.find((name) => FORMATS[name].extensions.includes(extensionOf(options)));
+}
+
 export function formatOf(options: OutputOptions): FormatName {
-  const named = FORMAT_NAMES.find((name) => FORMATS[name].extensions.includes(extensionOf(options)));
-  return options.format ?? named ?? 'ndjson';
+  return namedFormat(options) ?? 'ndjson';
 }
 
 /** Returns the directory to fill, if the output is one. */
@@ -88,7 +92,7 @@ export class Output {
     const { out, force } = options;
     if (output.#directory) await checkEmptyDirectory(output.#directory, guard);
     else if (typeof out === 'string') checkOutputFile(out, { force, ...guard });
-    if (!options.format && FOREIGN_EXTENSIONS.test(extensionOf(options))) {
+    if (!namedFormat(options) && FOREIGN_EXTENSIONS.test(extensionOf(options))) {
       throw usage(`no export format writes ${extensionOf(options)} files: choose another name, or give --format`);
     }
     return output;

@@ -85,7 +85,7 @@ async function summarize(
   const checks = mints.map(({ supplyCheck }) => ({ name: 'supply', ...supplyCheck }));
   warnOrFail(context, checks, options);
   return {
-    lists: holderLists(sorter.sorted(), mints, options.by === 'account', least),
+    lists: holderLists(context, sorter.sorted(), mints, options.by === 'account', least),
     report: (count) => ({ ...query.report(), count, mints: mints.map(({ totals }) => totals), checks }),
   };
 }

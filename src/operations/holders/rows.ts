@@ -4,24 +4,46 @@ import { FROZEN } from '../../decoders/token.js';
 import { uiAmountString } from '../../decoders/ui-amount.js';
 import { ROWS_IN_LIST } from '../../query/summary.js';
 import { KEY_SIZE } from '../../records/layout.js';
+import type { Context } from '../../runtime/context.js';
+import { mapOrdered } from '../../runtime/ordered.js';
+import type { Task } from '../../runtime/task.js';
 import { keyText } from '../../text/key-digits.js';
 import { ENTRY } from './balances.js';
 import type { Holder } from './schema.js';
 import type { MintFindings } from './supply.js';
 
+/** Rows whose `offCurve` is not yet set, and their owners' bytes. */
+interface UnmarkedList {
+  rows: Holder[];
+  owners: Uint8Array;
+}
+
+const emptyList = (): UnmarkedList => ({ rows: [], owners: new Uint8Array(ROWS_IN_LIST * KEY_SIZE) });
+
+/** Gives a 1 for each key that is off the curve. This is half the cost of a row, so the workers do it. */
+export const offCurveTask: Task<Uint8Array, Uint8Array> = {
+  module: import.meta.url,
+  name: 'offCurveTask',
+  run: (keys) =>
+    Uint8Array.from(
+      { length: keys.length / KEY_SIZE },
+      (_, row) => +!isOnCurve(keys.subarray(row * KEY_SIZE, (row + 1) * KEY_SIZE)),
+    ),
+};
+
 /** Sums sorted entries by mint and owner, or gives a row for each, and leaves out the rows below `least`. */
-export async function* holderLists(
+async function* sumEntries(
   sorted: AsyncIterable<Uint8Array>,
   mints: MintFindings[],
   byAccount: boolean,
   least: bigint,
-): AsyncGenerator<Holder[]> {
+): AsyncGenerator<UnmarkedList> {
   // This is a copy of the first entry of the row that is being summed, since a row can span chunks.
   const first = new Uint8Array(ENTRY.size);
   const firstView = viewOf(first);
   const owner = first.subarray(ENTRY.owner, ENTRY.owner + KEY_SIZE);
   const account = first.subarray(ENTRY.account, ENTRY.account + KEY_SIZE);
-  let rows: Holder[] = [];
+  let list = emptyList();
   let amount = 0n;
   let accounts = 0;
   const endRow = () => {
@@ -32,11 +54,12 @@ export async function* holderLists(
         owner: keyText(owner),
         amount,
         uiAmountString: scale ? uiAmountString(amount, scale) : null,
-        offCurve: !isOnCurve(owner),
+        offCurve: false,
       };
       if (byAccount) Object.assign(row, { account: keyText(account), frozen: first[ENTRY.state] === FROZEN });
       else row.accounts = accounts;
-      rows.push(row);
+      list.owners.set(owner, list.rows.length * KEY_SIZE);
+      list.rows.push(row);
     }
     amount = 0n;
     accounts = 0;
@@ -49,11 +72,26 @@ export async function* holderLists(
       if (byAccount || compareWords(view, at, firstView, 0, ENTRY.account) !== 0) endRow();
       if (accounts++ === 0) first.set(chunk.subarray(at, at + ENTRY.size));
       amount += view.getBigUint64(at + ENTRY.amount, true);
-      if (rows.length < ROWS_IN_LIST) continue;
-      yield rows;
-      rows = [];
+      if (list.rows.length < ROWS_IN_LIST) continue;
+      yield list;
+      list = emptyList();
     }
   }
   endRow();
-  yield rows;
+  yield list;
+}
+
+/** The rows of the sorted entries, in lists. */
+export function holderLists(
+  { workers }: Context,
+  sorted: AsyncIterable<Uint8Array>,
+  mints: MintFindings[],
+  byAccount: boolean,
+  least: bigint,
+): AsyncGenerator<Holder[]> {
+  return mapOrdered(sumEntries(sorted, mints, byAccount, least), 2 * workers.size, async ({ rows, owners }) => {
+    const marks = await workers.run(offCurveTask, owners.subarray(0, rows.length * KEY_SIZE));
+    for (const [index, row] of rows.entries()) row.offCurve = marks[index] === 1;
+    return rows;
+  });
 }
