@@ -54,7 +54,7 @@ export function countFrame(job: Unpacking, offset: number): void {
 /** Notes that the input from `offset` on belongs to no frame. A stream must be read to its end to tell how much that is. */
 export async function noteStrayBytes(job: Unpacking, input: SourceReader, offset = input.position): Promise<void> {
   const { source, context } = job;
-  if (!(source instanceof Spool)) input.skip(Math.max(0, (source.size ?? 0) - input.position));
+  if (!(source instanceof Spool || source.isArriving)) input.skip(Math.max(0, (source.size ?? 0) - input.position));
   for (let rest = await input.peek(1); rest.length > 0; rest = await input.peek(1)) {
     input.skip(rest.length);
     checkLimit(context.limits, 'trailingSize', input.position - offset, { offset });

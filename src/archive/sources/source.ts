@@ -4,6 +4,8 @@ import { copyInto } from '../../binary/copy.js';
 /** The packed bytes of an archive, wherever they come from. */
 export interface Source {
   readonly size: number | undefined;
+  /** The bytes are still arriving, from a sender who may have claimed any size. */
+  readonly isArriving?: boolean;
   /** Reads at least one byte, unless `position` is at or past the end. */
   read(into: Uint8Array, position: number): Promise<number>;
   /** Throws INPUT_CHANGED if the bytes may no longer be the ones that were read before. */
