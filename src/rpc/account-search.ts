@@ -5,7 +5,6 @@ import { KEY_SIZE, OWNER } from '../records/layout.js';
 import type { RecordTest } from '../store/layer.js';
 import type { Layers } from '../store/layers.js';
 import type { TokenIndex } from '../store/names.js';
-import { BLOCK_SIZE } from '../store/rows.js';
 import { type Client, LARGEST_LOOKUP } from './client.js';
 import { type Filter, patternsAt, testOf } from './filters.js';
 
@@ -25,7 +24,7 @@ function chooseIndex(layers: Layers, program: Uint8Array, filters: Filter[]): ['
 
 /** A search finds the accounts of a program that pass some filters, through the best index that the store has. */
 export class AccountSearch {
-  /** A search is a scan if it reads too many blocks to count as a lookup. */
+  /** A search is a scan if it reads too much to count as a lookup. */
   readonly isScan: boolean;
   readonly #found: Iterable<FoundRecord[]>;
 
@@ -35,7 +34,7 @@ export class AccountSearch {
     // A token index holds the accounts of both token programs.
     const test: RecordTest = (records, view, at) =>
       passesFilters(records, view, at) && compareWords(view, at + OWNER, owner, 0, KEY_SIZE) === 0;
-    this.isScan = layers.exceeds(index, key, LARGEST_LOOKUP / BLOCK_SIZE);
+    this.isScan = layers.exceeds(index, key, LARGEST_LOOKUP);
     this.#found = layers.search(index, key, test);
   }
 

@@ -11,7 +11,7 @@ import { INDEXED_FIELD, KeyIndex } from './key-index.js';
 import { type LayerMetadata, readLayerMetadata } from './metadata.js';
 import { type IndexName, type LayerFile, TOKEN_INDEXES, type TokenIndex } from './names.js';
 import { Table } from './pages.js';
-import { BLOCK_ROW_SIZE, BLOCK_SIZE, readBlockRow, STORAGE_ROW_SIZE } from './rows.js';
+import { BLOCK_ROW_SIZE, BLOCK_SIZE, type Block, readBlockRow, STORAGE_ROW_SIZE } from './rows.js';
 
 const CHUNK_SIZE = 2 ** 20;
 
@@ -88,12 +88,16 @@ export class Layer {
     for (const block of index.blocksOf(key)) yield this.#recordsIn(block, INDEXED_FIELD[name], key, room, test);
   }
 
+  block(number: number): Block {
+    const row = this.blocks.row(number);
+    if (!row) throw this.blocks.file.fault(`there is no block ${number}`);
+    return readBlockRow(row);
+  }
+
   /** The block is read into `room` if it fits there. */
   readBlock(number: number, room: Uint8Array): { records: Uint8Array; slot: bigint; offset: number } {
     const file = this.#files.records;
-    const row = this.blocks.row(number);
-    if (!row) throw this.blocks.file.fault(`there is no block ${number}`);
-    const { offset, slot, size, checksum } = readBlockRow(row);
+    const { offset, slot, size, checksum } = this.block(number);
     if (size === 0 || offset + size > file.size) throw this.blocks.file.fault(`block ${number} is out of range`);
     const records = file.read(size <= room.length ? room.subarray(0, size) : new Uint8Array(size), offset);
     if (crc32(records) !== checksum) throw file.fault('a block of records does not match its checksum', { offset });

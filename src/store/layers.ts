@@ -9,6 +9,7 @@ import { isIndexed } from './key-index.js';
 import { Layer, type RecordTest } from './layer.js';
 import { readMarker } from './metadata.js';
 import { BASE_LAYER, incrementalLayer, slotOfLayer, type TokenIndex } from './names.js';
+import { BLOCK_SIZE } from './rows.js';
 
 /**
  * Lists the slots of a store's incremental layers, newest first. Only the newest counts, because incrementals do not
@@ -122,11 +123,15 @@ export class Layers {
     if (incremental) yield* incremental.search(index, viewOf(key), isWanted);
   }
 
-  /** Tells whether `search` would read more than `most` blocks. It reads only the index. */
+  /** Tells whether `search` would read more than `most` bytes, without reading a record. */
   exceeds(index: 'owners' | TokenIndex, key: Uint8Array, most: number): boolean {
-    let blocks = 0;
-    for (const { indexes } of this.all) {
-      for (const _ of indexes[index]?.blocksOf(viewOf(key)) ?? []) if (++blocks > most) return true;
+    let bytes = 0;
+    for (const layer of this.all) {
+      for (const block of layer.indexes[index]?.blocksOf(viewOf(key)) ?? []) {
+        // A small block costs about as much to read as a full one.
+        bytes += Math.max(layer.block(block).size, BLOCK_SIZE);
+        if (bytes > most) return true;
+      }
     }
     return false;
   }

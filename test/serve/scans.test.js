@@ -5,7 +5,9 @@ import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { expect } from 'chai';
 import { toBase58 } from '../../dist/index.js';
+import { AccountSearch } from '../../dist/rpc/account-search.js';
 import { Layer } from '../../dist/store/layer.js';
+import { Layers } from '../../dist/store/layers.js';
 import { keyOf, OWNERS, writeWorld } from '../accounts/model.js';
 import { copyOfStore, storeUnverified } from '../store/support.js';
 import { tempDir } from '../support/run.js';
@@ -126,6 +128,17 @@ describe('a scan in serve', () => {
       expect((await waiting).result).to.deep.equal([]);
     });
     expect(readdirSync(scratch)).to.be.empty;
+  });
+
+  it('is any search that reads much, even of few accounts', async () => {
+    const large = [0, 1].map((number) => ({ ...accountOf(number), data: new Uint8Array(3_000_000) }));
+    const storages = [
+      { slot: 1, records: large },
+      { slot: 15, records: [accountOf(2, OWNERS[2])] },
+    ];
+    const layers = new Layers(await storeUnverified(writeWorld(storages)));
+    expect([1, 2].map((owner) => new AccountSearch(layers, OWNERS[owner], []).isScan)).to.deep.equal([true, false]);
+    layers.close();
   });
 
   it('never gives a part of its answer as the whole when the store is damaged', async () => {
