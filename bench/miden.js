@@ -1,4 +1,4 @@
-// Microseconds of CPU time for one permutation: ours, and the official WASM SDK's in the same run.
+// This measures the CPU time of one permutation, ours and the official WASM SDK's in the same run.
 // The SDK is not a dependency. Install @miden-sdk/miden-sdk anywhere, and name its folder in MIDEN_SDK.
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -8,7 +8,7 @@ import { MODULUS, poseidon2, rpo256, wordToHex } from '../dist/miden/index.js';
 const PERMUTATIONS = 2000;
 const ROUNDS = 9;
 
-// One long input, so that the cost of calling into the SDK does not count against it.
+// The input is one long list, so that the cost of calling into the SDK does not count against it.
 const felts = Array.from({ length: 8 * PERMUTATIONS }, (_, index) => BigInt(index + 3) ** 13n % MODULUS);
 
 /** The SDK is built for browsers: it fetches its WebAssembly, which Node cannot do from a file. */

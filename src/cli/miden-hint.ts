@@ -14,7 +14,7 @@ function smallFile(path: string): Uint8Array | undefined {
   }
 }
 
-/** For a Miden file that was given to a Solana command, an error that names the right one. Only then is Miden loaded. */
+/** When a Solana command was given a Miden file, returns an error that names the right command. Only then is Miden loaded. */
 export async function withMidenHint(error: SnapcodecError, command: string): Promise<SnapcodecError> {
   const { code, file } = error;
   const bytes = code === 'NOT_A_SNAPSHOT' && file !== undefined && smallFile(file);

@@ -25,10 +25,12 @@ export class RpoRandomCoin {
     this.reseed(seed);
   }
 
+  /** Starts a generator from the hash of any number of felts. */
   static fromElements(seed: readonly bigint[]): RpoRandomCoin {
     return new RpoRandomCoin(rpo256.hashElements(seed));
   }
 
+  /** Restores a generator that `toBytes` or Miden serialized. */
   static fromBytes(bytes: Uint8Array): RpoRandomCoin {
     const { state, cursor } = decode(wire, bytes);
     const coin = new RpoRandomCoin(ZERO_WORD);
@@ -37,31 +39,35 @@ export class RpoRandomCoin {
     return coin;
   }
 
+  /** Serializes the state as Miden does. */
   toBytes(): Uint8Array {
     return encode(wire, { state: this.#state, cursor: this.#cursor });
   }
 
+  /** Mixes a word into the state. */
   reseed(data: Word): void {
     this.#absorb(data);
   }
 
+  /** Returns the next felt. */
   drawElement(): bigint {
     if (this.#cursor === WIDTH) this.#absorb([]);
     return this.#state[this.#cursor++];
   }
 
+  /** Returns the next four felts. */
   drawWord(): Word {
     return [this.drawElement(), this.drawElement(), this.drawElement(), this.drawElement()];
   }
 
-  /** As upstream's `fill_bytes`: each draw gives its four low bytes. Thirty-two make the seed of an AccountBuilder. */
+  /** Works like Miden's `fill_bytes`, in which each draw gives its four low bytes. An AccountBuilder takes 32 as its seed. */
   drawBytes(length: number): Uint8Array {
     const bytes = Buffer.alloc(4 * Math.ceil(length / 4));
     for (let at = 0; at < length; at += 4) bytes.writeUInt32LE(Number(BigInt.asUintN(32, this.drawElement())), at);
     return new Uint8Array(bytes.subarray(0, length));
   }
 
-  /** `count` integers below `domainSize`, which is a power of two. They may repeat. */
+  /** Returns `count` integers below `domainSize`, which must be a power of two. They may repeat. */
   drawIntegers(count: number, domainSize: number, nonce: bigint): number[] {
     const isPowerOfTwo = Number.isSafeInteger(domainSize) && /^10*$/.test(domainSize.toString(2));
     if (!isPowerOfTwo || !Number.isInteger(count) || count < 1 || count >= domainSize || count > MOST_INTEGERS) {

@@ -1,19 +1,21 @@
-// No Miden object states its protocol, and a bare one not even its kind. So every reading is tried to the last byte.
+// No Miden object states its protocol, and most do not state their kind, so every reading is tried to the last byte.
 import { encode as encodeWire, type Wire } from '../binary/wire.js';
 import { SnapcodecError } from '../errors.js';
 import { seedPresenceFault } from './checks/account.js';
 import { counted, hasFailed } from './checks/check.js';
 import { checkForm } from './checks/form.js';
-import { codeFormat, kindByMagic, laterProtocol } from './marks.js';
+import { codeFormat, kindByFrame, kindByMagic, PROTOBUF_START } from './marks.js';
 import type { Kind, MidenObject } from './model.js';
-import { accountIn } from './parts.js';
+import { accountIn, changeIn } from './parts.js';
 import type { Protocol } from './protocol.js';
-import { protocolOf, protocols, SUPPORTED, unsupported } from './protocols/index.js';
+import { protocolOf, protocols, SUPPORTED } from './protocols/index.js';
+import { refuseCodeFile, refuseOtherProtocol } from './unsupported.js';
 import { objectWires } from './wire/objects.js';
 import { TolerantCursor } from './wire/primitives.js';
 
+/** The options of `decode`. */
 export interface DecodeOptions {
-  /** Such as `0.13`. By default, the oldest that fits and under which the code matches its digests. */
+  /** The protocol to read as, such as `0.13`. By default it is the oldest that fits and under which the checks pass. */
   protocol?: string;
 }
 
@@ -27,21 +29,28 @@ export interface Reading {
 
 interface Attempt {
   protocol: Protocol;
-  /** Missing if the layout does not fit. The last fault then says why. */
+  kind: Kind;
+  /** This is missing if the layout does not fit. The last fault then says why. */
   object?: MidenObject;
   faults: SnapcodecError[];
   /** How many bytes made sense. */
   reach: number;
 }
 
-const BARE_KINDS: Kind[] = ['account', 'note', 'delta'];
+const BARE_KINDS: Kind[] = ['account', 'note', 'delta', 'patch'];
 
 export const WHY_NOT_MOVED =
   'a Miden object cannot move to another protocol: its id and commitments are hashes that each protocol computes in its own way, so the result would be another object (see MIGRATIONS.md)';
 
-/** In a damaged account file, whatever is read may be part of a secret key. */
+/** In a damaged account file, whatever is read may be part of a secret key. Damage can also hide that it is one. */
 function withoutValues({ code, reason, offset, path, expected }: SnapcodecError): SnapcodecError {
   return new SnapcodecError(code, reason, { offset, path, expected });
+}
+
+function wireOf(protocol: Protocol, kind: Kind): Wire<unknown> {
+  const wire = objectWires(protocol)[kind];
+  if (!wire) throw new SnapcodecError('CANNOT_CONVERT', `protocol ${protocol.version} has no ${kind}`);
+  return wire as Wire<unknown>;
 }
 
 function attempt(bytes: Uint8Array, protocol: Protocol, kind: Kind): Attempt {
@@ -50,7 +59,7 @@ function attempt(bytes: Uint8Array, protocol: Protocol, kind: Kind): Attempt {
   let object: MidenObject | undefined;
   let reach: number;
   try {
-    const value = objectWires(protocol)[kind].read(cursor);
+    const value = wireOf(protocol, kind).read(cursor);
     object = { kind, protocol: protocol.version, protocols: [], value } as MidenObject;
     reach = cursor.offset;
     if (cursor.remaining > 0)
@@ -60,21 +69,21 @@ function attempt(bytes: Uint8Array, protocol: Protocol, kind: Kind): Attempt {
     faults.push(error);
     reach = error.offset ?? 0;
   }
-  return { protocol, object, reach, faults: kind === 'account-file' ? faults.map(withoutValues) : faults };
+  const mayHoldKeys = kind === 'account-file' || (reach < bytes.length && kindByMagic(bytes) !== 'note-file');
+  return { protocol, kind, object, reach, faults: mayHoldKeys ? faults.map(withoutValues) : faults };
 }
 
 const isExact = ({ object, faults }: Attempt) => object !== undefined && faults.length === 0;
 
-/** Almost any bytes pass for the start of a delta. In a file with code, such a reading counts once it gets there. */
-function discounted(attempt: Attempt, kind: Kind, hasCode: boolean): Attempt {
-  const delta = attempt.object?.kind === 'delta' ? attempt.object.value : undefined;
-  const reachedCode = delta
-    ? delta.code !== null
-    : attempt.faults.some(({ path }) => /^(code|nonceDelta)/.test(path ?? ''));
-  return kind === 'delta' && hasCode && !reachedCode && !isExact(attempt) ? { ...attempt, reach: 0 } : attempt;
+/** Almost any bytes pass for the start of a delta. In a file with code, such a reading counts once it gets to the code. */
+function discounted(attempt: Attempt, hasCode: boolean): Attempt {
+  const { kind, object, faults } = attempt;
+  if (!hasCode || isExact(attempt) || (kind !== 'delta' && kind !== 'patch')) return attempt;
+  const reachedCode = object ? changeIn(object)?.code : faults.some(({ path }) => /^(code|nonce)/.test(path ?? ''));
+  return reachedCode ? attempt : { ...attempt, reach: 0 };
 }
 
-/** Best first: the reading that gets furthest is the one that the writer meant. */
+/** Sorts the best first. The reading that gets furthest is the one that the writer meant. */
 function compareAttempts(a: Attempt, b: Attempt): number {
   return b.reach - a.reach || Number(!a.object) - Number(!b.object) || a.faults.length - b.faults.length;
 }
@@ -85,7 +94,7 @@ function isWellFormed({ protocol, object }: Attempt): boolean {
   return !(account && seedPresenceFault(protocol, account)) && !checkForm(protocol, object).some(hasFailed);
 }
 
-/** The readings that are as good as the first. */
+/** Returns the readings that are as good as the first. */
 function bestOf(attempts: Attempt[]): Attempt[] {
   const [first] = attempts;
   return attempts.filter((other) => compareAttempts(first, other) === 0 && other.object?.kind === first.object?.kind);
@@ -96,28 +105,34 @@ function likeliest(best: Attempt[]): Attempt {
   return (best.length > 1 && best.find(isWellFormed)) || best[0];
 }
 
-function refuseLater(bytes: Uint8Array, { object, faults }: Attempt): void {
-  const name = laterProtocol(bytes);
-  if (name && (!object || faults.length > 0)) throw unsupported(name);
-  const hasLaterIds = faults.length > 0 && faults.every(({ code }) => code === 'UNSUPPORTED_PROTOCOL');
-  if (object && hasLaterIds) throw unsupported('0.15 or later');
-}
-
-/** With neither a magic nor code, it may be a damaged delta, but is more likely not ours at all. */
+/** A file with neither a magic nor code may be a damaged delta, but it is more likely not Miden's at all. */
 function notMiden(fault: SnapcodecError): SnapcodecError {
   const closest = `the closest reading fails with: ${withoutValues(fault).message}`;
   return new SnapcodecError('BAD_ENCODING', `not a Miden account, note or delta of protocol ${SUPPORTED}; ${closest}`);
 }
 
-/** Every reading, best first. Throws if the file is of a later protocol, or shows no sign of being Miden's. */
+function attemptsAs(bytes: Uint8Array, kinds: readonly Kind[], hasCode: boolean): Attempt[] {
+  return kinds
+    .flatMap((kind) =>
+      protocols.all().flatMap((protocol) => (objectWires(protocol)[kind] ? attempt(bytes, protocol, kind) : [])),
+    )
+    .map((each) => discounted(each, hasCode))
+    .sort(compareAttempts);
+}
+
+/** Returns every reading, best first. It throws if the file is of another protocol, or shows no sign of being Miden's. */
 function allAttempts(bytes: Uint8Array): Attempt[] {
   const marked = kindByMagic(bytes);
   const hasCode = codeFormat(bytes) !== undefined;
-  const attempts = (marked ? [marked] : BARE_KINDS)
-    .flatMap((kind) => protocols.all().map((protocol) => discounted(attempt(bytes, protocol, kind), kind, hasCode)))
-    .sort(compareAttempts);
+  const unmarked: Kind[] = bytes[0] === PROTOBUF_START ? [...BARE_KINDS, 'account-file', 'note-file'] : BARE_KINDS;
+  const attempts = attemptsAs(bytes, marked ? [marked] : unmarked, hasCode);
+  if (isExact(attempts[0])) return attempts;
+  refuseCodeFile(bytes);
+  refuseOtherProtocol(bytes);
+  // A bare object can begin like a Protobuf file by chance, so that mark counts only once nothing has fitted.
+  const framed = kindByFrame(bytes);
+  if (framed) return attempts.filter(({ kind }) => kind === framed);
   const [{ object, faults }] = attempts;
-  refuseLater(bytes, attempts[0]);
   if (!marked && !hasCode && (!object || faults.length > 1)) throw notMiden(faults[faults.length - 1]);
   return attempts;
 }
@@ -137,7 +152,7 @@ export function misfit(
   );
 }
 
-/** As `decode`, but it reads on past the faults that the SDKs let through, and returns them. */
+/** Works like `decode`, but reads on past the faults that the SDKs let through, and returns them. */
 export function read(bytes: Uint8Array, options: DecodeOptions = {}): Reading {
   const wanted = options.protocol === undefined ? undefined : protocolOf(options.protocol);
   const attempts = allAttempts(bytes);
@@ -156,18 +171,31 @@ export function read(bytes: Uint8Array, options: DecodeOptions = {}): Reading {
   };
 }
 
-/** Decodes any Miden object, strictly: `encode` gives the same bytes back. Byte strings in it are views of `bytes`. */
+/**
+ * Decodes any Miden account, note, delta or patch, and works out its protocol. It accepts only bytes that `encode` gives
+ * back, but it runs no checks, so use `verify` on files from others. The result holds views of `bytes`.
+ *
+ * @example
+ * const object = decode(readFileSync('wallet.mac'));
+ * if (object.kind === 'account-file') console.log(object.protocol, object.value.account.nonce);
+ */
 export function decode(bytes: Uint8Array, options: DecodeOptions = {}): MidenObject {
   const { object, faults } = read(bytes, options);
   if (faults.length > 0) throw misfit(object.protocol, object, faults[0]);
   return object;
 }
 
-/** Refuses an object whose `protocol` is not one of its `protocols`, and a value that would not decode again. */
+/**
+ * Serializes an object. An unchanged object gives the bytes that it came from. It refuses an object whose `protocol` is
+ * not one of its `protocols`, and a value that would not decode again.
+ *
+ * @example
+ * writeFileSync('copy.mno', encode(decode(readFileSync('payment.mno'))));
+ */
 export function encode(object: MidenObject): Uint8Array {
   const protocol = protocolOf(object.protocol);
   if (!object.protocols.includes(protocol.version)) throw new SnapcodecError('CANNOT_CONVERT', WHY_NOT_MOVED);
-  const bytes = encodeWire(objectWires(protocol)[object.kind] as Wire<unknown>, object.value);
+  const bytes = encodeWire(wireOf(protocol, object.kind), object.value);
   const [fault] = attempt(bytes, protocol, object.kind).faults;
   if (fault)
     throw new SnapcodecError(

@@ -1,13 +1,17 @@
 import { toHex, u64Bytes } from '../binary/bytes.js';
 import { SnapcodecError } from '../errors.js';
 
-/** The order of Miden's field. An element of it, a "felt", is a bigint below this. */
+/** The order of Miden's field. An element of the field is called a felt, and is a bigint below this number. */
 export const MODULUS = 2n ** 64n - 2n ** 32n + 1n;
 
+/** Four felts. Hashes, map keys and the values of slots are all words. */
 export type Word = readonly [bigint, bigint, bigint, bigint];
 
+/** An entry of a map or a tree. */
 export interface WordEntry {
+  /** The key. */
   key: Word;
+  /** The value. The zero word means that the key is absent. */
   value: Word;
 }
 
@@ -31,7 +35,7 @@ export function compareWords(a: Word, b: Word): number {
   return compareFelts(a[3], b[3]) || compareFelts(a[2], b[2]) || compareFelts(a[1], b[1]) || compareFelts(a[0], b[0]);
 }
 
-/** The items in the order of their keys. Of those with one key, the last stays, as when upstream fills a map. */
+/** Sorts items by their keys. Of several with the same key the last one stays, as it does when upstream fills a map. */
 export function uniqueByKey<T>(items: Iterable<T>, keyOf: (item: T) => Word): T[] {
   const keyed = Array.from(items, (item) => ({ item, key: keyOf(item) })).sort((a, b) => compareWords(a.key, b.key));
   return keyed
@@ -39,22 +43,22 @@ export function uniqueByKey<T>(items: Iterable<T>, keyOf: (item: T) => Word): T[
     .map(({ item }) => item);
 }
 
-/** What a map holds after these writes, in the order of its keys. */
+/** Returns what a map holds after these writes, in the order of its keys. */
 export function liveEntries(writes: Iterable<WordEntry>): WordEntry[] {
   return uniqueByKey(writes, ({ key }) => key).filter(({ value }) => !isZeroWord(value));
 }
 
-/** As Miden prints a word: its 32 bytes, so each felt is little-endian. */
+/** Returns a word as Miden prints it: `0x` and the hex of its 32 bytes, in which each felt is little-endian. */
 export function wordToHex(word: Word): string {
   return `0x${word.map((felt) => toHex(u64Bytes(felt))).join('')}`;
 }
 
-/** A decimal or `0x` number that is a felt, or else undefined. */
+/** Reads a decimal or `0x` number. It returns undefined unless the number is a felt. */
 export function feltFromText(text: string): bigint | undefined {
   return /^(\d{1,20}|0x[\da-f]{1,16})$/i.test(text) && BigInt(text) < MODULUS ? BigInt(text) : undefined;
 }
 
-/** The inverse of `wordToHex`, with or without `0x`, or else undefined. */
+/** Reads what `wordToHex` writes, with or without `0x`. It returns undefined for any other text. */
 export function wordFromHex(text: string): Word | undefined {
   const digits = /^(?:0x)?([\da-f]{64})$/i.exec(text)?.[1];
   if (digits === undefined) return undefined;
@@ -67,7 +71,7 @@ function wordFrom(felts: (bigint | undefined)[]): Word | undefined {
   return valid ? (felts as unknown as Word) : undefined;
 }
 
-/** Reads `0x` and 64 hex digits, or four felts with commas between them. */
+/** Reads a word from `0x` and 64 hex digits, or from four felts with commas between them. */
 export function parseWord(text: string): Word {
   const trimmed = text.trim();
   const felts = trimmed.replace(/^\[(.*)\]$/s, '$1').split(',');

@@ -1,4 +1,4 @@
-// `snapcodec/miden`. docs/miden-library.md describes all that is exported here.
+// This is `snapcodec/miden`. docs/miden-library.md describes everything that is exported here.
 export { type ErrorCode, SnapcodecError } from '../errors.js';
 export * from './by-version.js';
 export type { Check } from './checks/check.js';
@@ -7,7 +7,7 @@ export type { AccountCommitments } from './commitments/account.js';
 export type { DetailsCommitments, NoteCommitments } from './commitments/note.js';
 export { type DecodeOptions, decode, encode } from './dispatch.js';
 export { MODULUS, parseWord, type Word, type WordEntry, wordToHex, ZERO_WORD } from './field.js';
-export { type Hasher, poseidon2, rpo256 } from './hash/hasher.js';
+export { type Hasher, poseidon2, poseidon2Plonky3, rpo256 } from './hash/hasher.js';
 export type * from './model.js';
 export { applyDelta } from './operations/apply.js';
 export { diff } from './operations/diff.js';
@@ -16,8 +16,9 @@ export { type AccountProof, type ProveRequest, prove, type TreeWitness } from '.
 export { stripKeys } from './operations/strip-keys.js';
 export { type VerifyOptions, verify } from './operations/verify.js';
 export { toVmInputs } from './operations/vm-inputs.js';
+export { type WrapOptions, wrapNote } from './operations/wrap.js';
 export { PROTOCOLS } from './protocols/index.js';
-export type { DiffReport, InspectReport, VerifyReport } from './schemas.js';
+export type { DiffReport, InspectReport, VerifyReport } from './reports.js';
 export type { Template } from './template/model.js';
 export { parseTemplate } from './template/parse.js';
 export { rootFromPath } from './trees/climb.js';

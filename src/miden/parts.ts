@@ -1,6 +1,6 @@
-// What an object holds, whether it is bare or in a file.
+// These functions find a part of an object, whether the object is bare or in a file.
 import { SnapcodecError } from '../errors.js';
-import type { Account, MidenObject, Note, NoteDetails, NoteProof } from './model.js';
+import type { Account, AccountDelta, AccountPatch, MidenObject, Note, NoteDetails, NoteProof } from './model.js';
 import type { SecretKey } from './wire/secret-key.js';
 
 export function accountIn({ kind, value }: MidenObject): Account | undefined {
@@ -24,6 +24,10 @@ export function detailsIn(object: MidenObject): NoteDetails | undefined {
 
 export function proofIn({ kind, value }: MidenObject): NoteProof | undefined {
   return kind === 'note-file' && value.type === 'proof' ? value.value.proof : undefined;
+}
+
+export function changeIn({ kind, value }: MidenObject): AccountDelta | AccountPatch | undefined {
+  return kind === 'delta' || kind === 'patch' ? value : undefined;
 }
 
 export function wrongKind(object: MidenObject, expected: string): SnapcodecError {

@@ -1,13 +1,13 @@
 import { SnapcodecError } from '../errors.js';
 import { read } from './dispatch.js';
-import { codeFormat, kindByMagic } from './marks.js';
+import { codeFileName, codeFormat, kindByFrame, kindByMagic } from './marks.js';
 
-/** Whether `snapcodec miden` is the command for these bytes. It is also for a damaged file, and one of a later protocol. */
+/** Says whether `snapcodec miden` is the command for these bytes, even if it can only name them or their damage. */
 export function looksLikeMiden(bytes: Uint8Array): boolean {
   // A text can begin with the word "note", but a note file goes on with a control character.
   const kind = kindByMagic(bytes);
-  if (kind === 'account-file' || (kind === 'note-file' && bytes[4] <= 2) || codeFormat(bytes) !== undefined)
-    return true;
+  if (kind === 'account-file' || (kind === 'note-file' && bytes[4] <= 2)) return true;
+  if (kindByFrame(bytes) || codeFileName(bytes) || codeFormat(bytes) !== undefined) return true;
   try {
     return read(bytes).faults.length === 0;
   } catch (error) {

@@ -1,13 +1,23 @@
-// Every Miden decoder. A target also fails if bytes that it accepts are not the bytes that it writes.
+// There is a target for every Miden decoder. A target also fails if bytes that it accepts are not the bytes that it writes.
 import { deepStrictEqual } from 'node:assert';
 import { idFromText } from '../../dist/miden/address.js';
 import * as miden from '../../dist/miden/index.js';
 import { bytesOf, FOLDERS, hexBytes, jsonOf, objectOf, objectsIn } from '../miden/support.js';
 
-/** Larger files add only time: they have more map entries to hash. */
+/** Larger files only add time, because they have more map entries to hash. */
 const MOST_BYTES = 7000;
-const CRATES = ['0.11', '0.13', '0.14'];
-const EXTENSIONS = { account: 'account', 'account-file': 'mac', note: 'note', 'note-file': 'mno', delta: 'delta' };
+const WITH_TREES = ['0.11', '0.13', '0.14'];
+const WITH_PATCHES = ['0.16', '0.18'];
+/** 0.17 has the very code of 0.18. */
+const PROTOCOLS = miden.PROTOCOLS.filter((protocol) => protocol !== '0.17');
+const EXTENSIONS = {
+  account: 'account',
+  'account-file': 'mac',
+  note: 'note',
+  'note-file': 'mno',
+  delta: 'delta',
+  patch: 'patch',
+};
 
 const trees = (protocol) => jsonOf(`crates/${protocol}/trees.json`);
 const expectSame = (written, bytes) => deepStrictEqual(written, new Uint8Array(bytes));
@@ -28,24 +38,33 @@ function objectTarget(protocol, kind) {
       const object = miden.decode(bytes, { protocol });
       miden.inspect(object);
       expectSame(miden.encode(object), bytes);
+      if (object.kind === 'note') miden.wrapNote(object);
     },
   };
 }
 
-function operationTargets(protocol) {
+function applyTarget(protocol) {
+  const folder = `crates/${protocol}`;
+  const names = [
+    'delta-mixed.delta',
+    ...(WITH_PATCHES.includes(protocol) ? ['patch-mixed.patch', 'delta-reshaping.delta'] : []),
+  ];
+  return {
+    name: `miden ${protocol} apply and diff`,
+    seeds: () => names.map((name) => bytesOf(`${folder}/${name}`)),
+    async run(bytes) {
+      const before = objectOf(`${folder}/used.mac`);
+      const after = miden.applyDelta(before, miden.decode(bytes));
+      miden.diff(before, after);
+      deepStrictEqual(miden.verify(miden.encode(after)).ok, true);
+    },
+  };
+}
+
+function treeTargets(protocol) {
   const folder = `crates/${protocol}`;
   const hasher = miden.hasherOf(protocol);
   return [
-    {
-      name: `miden ${protocol} apply and diff`,
-      seeds: () => [bytesOf(`${folder}/delta-mixed.delta`)],
-      async run(bytes) {
-        const before = objectOf(`${folder}/used.mac`);
-        const after = miden.applyDelta(before, miden.decode(bytes));
-        miden.diff(before, after);
-        deepStrictEqual(miden.verify(miden.encode(after)).ok, true);
-      },
-    },
     {
       name: `miden ${protocol} template`,
       seeds: () => ['shop.toml', 'shop-rewritten.toml'].map((name) => bytesOf(`${folder}/${name}`)),
@@ -80,8 +99,13 @@ function roundTrip(name, seeds, fromBytes) {
 }
 
 export const targets = [
-  ...miden.PROTOCOLS.flatMap((protocol) => Object.keys(EXTENSIONS).map((kind) => objectTarget(protocol, kind))),
-  ...CRATES.flatMap(operationTargets),
+  ...PROTOCOLS.flatMap((protocol) =>
+    Object.keys(EXTENSIONS)
+      .filter((kind) => kind !== 'patch' || WITH_PATCHES.includes(protocol))
+      .map((kind) => objectTarget(protocol, kind)),
+  ),
+  ...[...WITH_TREES, '0.15', ...WITH_PATCHES].map(applyTarget),
+  ...WITH_TREES.flatMap(treeTargets),
   roundTrip('NodeIndex', ({ nodeIndex }) => [nodeIndex.bytes], miden.NodeIndex.fromBytes),
   roundTrip('RpoRandomCoin', ({ coin }) => [coin.fresh, coin.spent], miden.RpoRandomCoin.fromBytes),
   roundTrip(

@@ -1,12 +1,14 @@
-import { execFileSync } from 'node:child_process';
-import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { execFileSync, spawnSync } from 'node:child_process';
+import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { decode, inspect, parseWord, verify } from '../../dist/miden/index.js';
 import { MIDEN_SCHEMAS } from '../../dist/miden/schemas.js';
+import { ROOT } from '../support/fixtures.js';
 import { cli, tempDir } from '../support/run.js';
 import { bytesOf, FOLDERS, jsonOf, objectOf, objectsIn, pathOf } from './support.js';
 
+const MAIN = join(ROOT, 'dist', 'cli', 'main.js');
 const miden = (...args) => cli(['miden', ...args]);
 const crate = (name) => pathOf(`crates/0.14/${name}`);
 const { accounts } = jsonOf('crates/0.14/expected.json');
@@ -94,6 +96,44 @@ describe('miden: command line', () => {
       commitment: accounts.used.commitment,
     });
     expect((await miden('strip-keys', next, '--out', next, '--force')).stderr).to.contain('would replace the input');
+  });
+
+  it('replays a history from the first transaction, and names the delta that does not fit', async () => {
+    const [first, mixed] = ['patch-first.patch', 'delta-mixed.delta'].map((name) => pathOf(`crates/0.18/${name}`));
+    const out = join(tempDir(), 'current.account');
+    const { report } = await both('apply', [first, mixed, '--out', out]);
+    expect(report.commitment).to.equal(jsonOf('crates/0.18/expected.json').accounts['after-delta'].commitment);
+    const again = await miden('apply', pathOf('crates/0.18/new.mac'), first, mixed, first, '--out', out, '--json');
+    expect(again.json().error).to.include({ code: 'DELTA_MISMATCH', file: first });
+  });
+
+  it('wraps a note', async () => {
+    const out = join(tempDir(), 'note.mno');
+    const { id, mno } = jsonOf('crates/0.18/expected.json').notes.p2id;
+    const args = [pathOf('crates/0.18/note-p2id.note'), '--after-block', `${mno.details.afterBlock}`, '--out', out];
+    expect((await both('wrap', args)).report).to.deep.include({ id, form: 'details', files: [out] });
+    expect(readFileSync(out).equals(bytesOf(`crates/0.18/${mno.details.file}`))).to.equal(true);
+  });
+
+  it('shows a standard faucet, a pay-to-id note and a patch in words', async () => {
+    const shown = async (name) => (await miden('inspect', pathOf(name))).stdout;
+    expect(await shown('sdk/0.10/faucet.mac')).to.match(/Decimals +8\nSupply +0 .*\nMax supply +10,000 [A-Z]+ /);
+    expect(await shown('sdk/0.13/note-p2ide.note')).to.match(/Locked until block +100\nReclaimable from block +500/);
+    expect(await shown('crates/0.16/patch-reshaping.patch')).to.match(/Slots removed\n +vectors::fee\n/);
+  });
+
+  it('writes to stdout for --out -, but never a secret key or in place of the JSON report', () => {
+    const cwd = tempDir();
+    const run = (...args) => spawnSync(process.execPath, [MAIN, 'miden', ...args, '--out', '-'], { cwd });
+    const stripped = run('strip-keys', crate('new.mac'));
+    expect(verify(stripped.stdout)).to.include({ ok: true, secretKeys: 0, commitment: accounts.new.commitment });
+    expect(`${stripped.stderr}`).to.contain('2 secret keys removed');
+    const inputs = run('prove', crate('used.mac'), '--slot', 'vectors::slot1', '--key', '1,0,0,0');
+    expect(JSON.parse(inputs.stdout)).to.have.property('advice_map');
+    const withKeys = run('apply', crate('new.mac'), crate('delta-fund.delta'));
+    expect([withKeys.status, withKeys.stdout.length]).to.deep.equal([2, 0]);
+    expect(JSON.parse(run('strip-keys', crate('new.mac'), '--json').stdout).error.code).to.equal('USAGE');
+    expect(readdirSync(cwd)).to.deep.equal([]);
   });
 
   it('fails with a code, and writes nothing', async () => {

@@ -51,7 +51,8 @@ describe('miden: codecs', () => {
   });
 
   it('refuses every cut of an object', () => {
-    for (const name of ['sdk/0.13/delta-mixed.delta', 'crates/0.14/shop.mac', 'crates/0.14/note-one-asset.proof.mno']) {
+    const older = ['sdk/0.13/delta-mixed.delta', 'crates/0.14/shop.mac', 'crates/0.14/note-one-asset.proof.mno'];
+    for (const name of [...older, 'crates/0.16/patch-nonce-only.patch', 'crates/0.18/note-p2id.proof.mno']) {
       const bytes = bytesOf(name);
       for (let length = 0; length < bytes.length; length++)
         expect(() => decode(bytes.subarray(0, length)), `${name} at ${length}`).to.throw(SnapcodecError);
@@ -92,10 +93,17 @@ describe('miden: the dispatcher', () => {
     'sdk/0.12/wallet.mac': ['0.10', '0.11', '0.12'],
     'sdk/0.12/wallet-ecdsa.mac': ['0.12'],
     'sdk/0.12/delta-nonce-only.delta': ['0.12', '0.13', '0.14'],
-    'sdk/0.13/note-p2id.id.mno': PROTOCOLS,
+    'sdk/0.13/note-p2id.id.mno': ['0.10', '0.11', '0.12', '0.13', '0.14', '0.15', '0.16'],
     // The 0.12 SDK opens this one without a word, and gets another id.
     'sdk/0.13/note-p2id.details.mno': ['0.13'],
     'crates/0.14/used.mac': ['0.14'],
+    'crates/0.15/used.mac': ['0.15'],
+    'crates/0.15/delta-nonce-only.delta': ['0.15'],
+    'crates/0.16/used.account': ['0.16'],
+    'crates/0.16/note-p2id.details.mno': ['0.16'],
+    'crates/0.16/patch-nonce-only.patch': ['0.16', '0.17', '0.18'],
+    'crates/0.18/used.mac': ['0.17', '0.18'],
+    'crates/0.18/note-p2id.id.mno': ['0.17', '0.18'],
   };
 
   it('reports every protocol that fits', () => {
@@ -124,7 +132,7 @@ describe('miden: the dispatcher', () => {
     expect(failuresOf(bytesOf('sdk/0.10/bad/trailing-byte.account'), { protocol: '0.10' })).to.contain(
       '1 trailing byte',
     );
-    await failsWith('UNSUPPORTED_PROTOCOL', () => objectOf('sdk/0.12/wallet.mac', '0.15'));
+    await failsWith('UNSUPPORTED_PROTOCOL', () => objectOf('sdk/0.12/wallet.mac', '0.19'));
     await failsWith('USAGE', () => objectOf('sdk/0.12/wallet.mac', 'latest'));
   });
 
@@ -136,23 +144,34 @@ describe('miden: the dispatcher', () => {
     expect(verify(bytes, { expectCommitment: commitment, protocol: '0.13' }).ok).to.equal(false);
   });
 
-  it('refuses later protocols by name', async () => {
-    const [file, note, delta] = ['shop.mac', 'note-empty.note', 'delta-nonce-only.delta'].map((name) =>
-      bytesOf(`crates/0.14/${name}`),
-    );
-    const withFormat = (bytes, format) => withByte(bytes, Buffer.from(bytes).indexOf('MAST') + 7, format);
+  it('names a file of a protocol that it does not read', async () => {
+    const [file, note] = ['crates/0.14/shop.mac', 'crates/0.18/note-empty.proof.mno'].map(bytesOf);
+    const wallet = Buffer.from(bytesOf('sdk/0.12/wallet.mac'));
+    // Up to 0.9 a file has one key and no count in front of it.
+    const uncounted = Buffer.concat([wallet.subarray(0, -1283), wallet.subarray(-1282)]);
+    // Up to 0.8 the code ends without a table of error messages, which is one byte when it is empty.
+    const { forest } = decode(bytesOf('sdk/0.10/wallet.account')).value.code;
+    const end = forest.bytes.byteOffset + forest.bytes.length;
+    const shorter = bytesOf('sdk/0.10/wallet.account').filter((_, at) => at !== end - 1);
     const cases = [
-      [withFormat(file, 3), '0.15'],
-      [withFormat(note, 4), '0.16 or later'],
-      [withByte(file, 11, file[11] | 1), '0.15 or later'],
-      [withByte(delta, 7, delta[7] | 1), '0.15 or later'],
+      [withByte(note, Buffer.from(note).indexOf('MAST') + 7, 5), '0.19 or later'],
+      [withByte(file, 11, file[11] | 1), 'a development build between Miden protocols 0.14 and 0.15'],
+      [uncounted, 'before 0.10'],
+      [uncounted.subarray(4), 'before 0.10'],
+      [shorter, 'before 0.10'],
+      [Buffer.from('\x01\x02 use.miden::contracts::wallets::basic'), 'before 0.10'],
     ];
     for (const [bytes, name] of cases) {
-      expect((await failsWith('UNSUPPORTED_PROTOCOL', () => verify(bytes))).message).to.contain(
-        `protocol ${name} is not`,
-      );
+      expect((await failsWith('UNSUPPORTED_PROTOCOL', () => verify(bytes))).message).to.contain(name);
       expect(looksLikeMiden(bytes)).to.equal(true);
     }
+  });
+
+  it('names a package or a library, and does not call it damaged', async () => {
+    const { bytes } = objectOf('crates/0.16/used.account').value.code.forest;
+    const files = { package: Buffer.concat([Buffer.from('MASP\0\x06\0\0'), bytes]), library: bytes };
+    for (const [name, file] of Object.entries(files))
+      expect((await failsWith('USAGE', () => verify(file))).message).to.contain(`this is a Miden ${name}`);
   });
 
   it('does not write an object as another protocol', async () => {
@@ -170,7 +189,7 @@ describe('miden: the dispatcher', () => {
     for (const bytes of [
       ...texts,
       new Uint8Array(4096),
-      ...fc.sample(fc.uint8Array({ minLength: 30, maxLength: 300 }), { seed: 8, numRuns: 300 }),
+      ...fc.sample(fc.uint8Array({ minLength: 30, maxLength: 300 }), 300),
     ]) {
       expect(looksLikeMiden(bytes)).to.equal(false);
     }

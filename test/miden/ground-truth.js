@@ -1,14 +1,15 @@
-// Holds snapcodec against a folder of files that official code wrote, and against every value in its expected.json.
+// These tests compare snapcodec with a folder of files that official code wrote, and with every value in its expected.json.
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import * as miden from '../../dist/miden/index.js';
+import { protocolOf } from '../../dist/miden/protocols/index.js';
 import { cli } from '../support/run.js';
 
 const { decode, encode, parseWord, verify, wordToHex } = miden;
 
-/** What must be said of each file under bad/. */
+/** The report on each file under bad/ must name this cause. */
 const CAUSES = {
   truncated: /truncated/,
   'trailing-byte': /trailing byte/,
@@ -28,7 +29,7 @@ const CAUSES = {
   'used-with-seed': /must not carry a seed/,
 };
 
-/** Every value of `expected` is in `actual`, under the same name. Lists must be equally long. */
+/** Asserts that every value of `expected` is in `actual`, under the same name. Lists must be equally long. */
 export function expectValues(actual, expected, path = 'report') {
   if (expected === null || typeof expected !== 'object') return expect(actual, path).to.equal(expected);
   if (Array.isArray(expected)) expect(actual, path).to.have.length(expected.length);
@@ -52,6 +53,12 @@ function comparable(report) {
   return { ...report, assets: report.assets?.filter(({ amount }) => amount !== undefined) };
 }
 
+/** These protocols write a vault in the order of a hash table. */
+export const UNSORTED_VAULTS = ['0.14', '0.15'];
+
+/** The two accounts of a delta need not come with the same keys. */
+const withoutKeys = (object) => Buffer.from(encode(object.kind === 'account' ? object : miden.stripKeys(object)));
+
 function testObjects(directory, { protocol, accounts, notes, deltas = {}, merkle }) {
   const objectAt = (file) => decode(readFileSync(join(directory, file)), { protocol });
 
@@ -71,7 +78,8 @@ function testObjects(directory, { protocol, accounts, notes, deltas = {}, merkle
       expectValues(comparable(report), { ...values, ...model });
       for (const [form, file] of Object.entries(mno)) {
         const wrapped = checkFile(directory, protocol, file);
-        expectValues(wrapped.report, { ...wrapped.values, id: values.id });
+        // Since 0.15 the id covers the metadata, which a file of details lacks.
+        expectValues(wrapped.report, { ...wrapped.values, id: file.detailsCommitment ? undefined : values.id });
         if (form === 'proof') expect(wrapped.report.noteRoot).to.equal(merkle.blockNoteTree.root);
       }
     });
@@ -84,39 +92,38 @@ function testObjects(directory, { protocol, accounts, notes, deltas = {}, merkle
       for (const fileOf of appliesTo ? [({ file }) => file, ({ mac }) => mac.file] : []) {
         const after = miden.applyDelta(objectAt(fileOf(accounts[appliesTo])), objectAt(delta.file));
         expect(verify(encode(after), { protocol })).to.include({ ok: true, commitment: accounts[result].commitment });
-        // 0.14 writes a vault in no fixed order, and the keys of the first account were left out of the second.
-        if (protocol === '0.14' || after.value.keys?.length) continue;
-        expect(encode(after)).to.deep.equal(encode(objectAt(fileOf(accounts[result]))));
+        if (UNSORTED_VAULTS.includes(protocol)) continue;
+        expect(withoutKeys(after).equals(withoutKeys(objectAt(fileOf(accounts[result]))))).to.equal(true);
       }
     });
   }
 }
 
-function testOpening(
-  directory,
-  protocol,
-  accounts,
-  { what, rawKey, treeKey, index, leafEntries, leafHash, path, root },
-) {
+function testOpening(directory, protocol, accounts, { what, rawKey, asset, proof, ...expected }) {
   const object = decode(readFileSync(join(directory, accounts[what.split(':')[0]].file)), { protocol });
-  const slot = verify(encode(object)).slots.find(({ value }) => value === root)?.index;
-  const [witness] = miden.prove(object, rawKey ? { keys: [{ slot, key: rawKey }] } : { assets: [treeKey] }).witnesses;
+  const slot = verify(encode(object)).slots.find(({ value }) => value === expected.root)?.index;
+  const request = rawKey ? { keys: [{ slot, key: rawKey }] } : { assets: [asset ?? expected.treeKey] };
+  const [witness] = miden.prove(object, request).witnesses;
   const hasher = miden.hasherOf(protocol);
   const [leaf] = witness.leaves;
-  const siblings = path.map(
+  const path = Array.from(
+    { length: 64 },
     (_, height) => witness.nodes.find((node) => node.index.depth === 64 - height)?.hash ?? hasher.emptyRoot(height),
   );
+  const elements = leaf.entries.flatMap(({ key, value }) => [...key, ...value]);
+  const { treeKey, index, leafEntries, leafHash, root } = expected;
   expectValues(
     {
       treeKey: wordToHex(witness.openings[0].treeKey),
       index: `${leaf.index}`,
       leafEntries: leaf.entries.map(({ key, value }) => [key, value].map(wordToHex)),
-      leafHash: wordToHex(hasher.hashElements(leaf.entries.flatMap(({ key, value }) => [...key, ...value]))),
-      path: siblings.map(wordToHex),
+      leafHash: wordToHex(hasher.hashInDomain(elements, hasher.leafDomain)),
       root: wordToHex(miden.witnessRoot(hasher, witness)),
     },
-    { treeKey, index, leafEntries, leafHash, path, root },
+    { treeKey, index, leafEntries, leafHash, root },
   );
+  if (proof) expect(Buffer.from(miden.encodeSmtProof(protocol, { path, leaf })).toString('hex')).to.equal(proof);
+  else expect(path.map(wordToHex)).to.deep.equal(expected.path);
 }
 
 function testHashes(directory, { protocol, hash, hashElements, accounts, notes, merkle }) {
@@ -168,9 +175,18 @@ function testBadFiles(directory, { protocol, bad = {} }) {
   }
 }
 
+function testStandardRoots({ protocol, standardRoots }) {
+  if (!standardRoots) return;
+  it('the roots of the standard wallet, faucet and notes', () => {
+    const { wallet, faucets, p2id, p2ide } = protocolOf(protocol).standards;
+    expect({ wallet, faucet: faucets[0], p2id: p2id.root, p2ide: p2ide.root }).to.deep.equal(standardRoots);
+  });
+}
+
 export function testFolder(directory) {
   const expected = JSON.parse(readFileSync(join(directory, 'expected.json'), 'utf8'));
   testHashes(directory, expected);
   testObjects(directory, expected);
+  testStandardRoots(expected);
   testBadFiles(directory, expected);
 }

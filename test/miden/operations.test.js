@@ -2,15 +2,9 @@ import { inspect as show } from 'node:util';
 import { expect } from 'chai';
 import * as miden from '../../dist/miden/index.js';
 import { failsWith } from '../support/run.js';
-import { bytesOf, failuresOf, jsonOf, objectOf, withByte } from './support.js';
+import { bytesOf, edited, failuresOf, jsonOf, objectOf, withByte } from './support.js';
 
 const { applyDelta, diff, encode, MODULUS, prove, verify, wordToHex, ZERO_WORD } = miden;
-
-/** A copy of a fixture's object with some fields of its value replaced. */
-function edited(name, edit) {
-  const object = objectOf(name);
-  return { ...object, value: { ...object.value, ...edit(object.value) } };
-}
 
 describe('miden: verify', () => {
   const { accounts, notes, merkle } = jsonOf('crates/0.14/expected.json');
@@ -251,7 +245,7 @@ describe('miden: secret keys', () => {
   const bytes = bytesOf('sdk/0.12/wallet-ecdsa.mac');
   const object = miden.decode(bytes);
 
-  /** Every eight bytes of a key, as a report would spell them. */
+  /** These are the ways in which a report would spell any eight bytes of a key. */
   const spellings = new Set(
     object.value.keys.flatMap((key) => {
       const secret = Buffer.from(key.reveal());

@@ -9,6 +9,20 @@ const shop = (protocol) => objectOf(`crates/${protocol}/shop.account`);
 const valuesOf = ({ value }) => value.fields.map((field) => field.value);
 
 describe('miden: templates', () => {
+  it('reads the older spellings: targets, tokensymbol and {{placeholders}}', () => {
+    const older = textOf('0.11')
+      .replace('supported-types', 'targets')
+      .replace('token_symbol', 'tokensymbol')
+      .replace('{ type = "felt", name = "max_supply" }', '"{{token.max_supply}}"')
+      .replace('type = "auth::rpo_falcon512::pub_key"', 'value = "{{owner}}"')
+      .replace(/values = \[\n {2}\{ key[\s\S]*?\n\]/, 'values = "{{prices}}"');
+    const { slots, mismatches } = match(shop('0.11'), older);
+    expect(mismatches).to.deep.equal([]);
+    expect(valuesOf(slots[0])).to.deep.equal(['1000000', 'SHOP', '8', '0']);
+    expect(slots[0].value.fields[0].name).to.equal('token.max_supply');
+    expect(slots[2].entries).to.have.length(2);
+  });
+
   for (const [protocol, symbol] of [
     ['0.11', 'SHOP'],
     ['0.13', 'SHOP'],

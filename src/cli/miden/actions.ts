@@ -1,8 +1,10 @@
-import { SnapcodecError } from '../../errors.js';
-import { counted } from '../../miden/checks/check.js';
+import { locate, SnapcodecError } from '../../errors.js';
+import { counted, failureWarnings } from '../../miden/checks/check.js';
+import { checkForm } from '../../miden/checks/form.js';
+import { noteCommitments } from '../../miden/commitments/note.js';
 import { WHY_NOT_MOVED } from '../../miden/dispatch.js';
 import { wordToHex } from '../../miden/field.js';
-import type { MidenObject } from '../../miden/model.js';
+import type { MidenObject, Note } from '../../miden/model.js';
 import { applyDelta } from '../../miden/operations/apply.js';
 import { diff } from '../../miden/operations/diff.js';
 import { inspect } from '../../miden/operations/inspect.js';
@@ -11,29 +13,39 @@ import { stripKeys } from '../../miden/operations/strip-keys.js';
 import { accountFields, warningsOf } from '../../miden/operations/summary.js';
 import { type VerifyOptions, verify } from '../../miden/operations/verify.js';
 import { toVmInputs } from '../../miden/operations/vm-inputs.js';
+import { type WrapOptions, wrapNote } from '../../miden/operations/wrap.js';
 import { keysIn, requireAccount } from '../../miden/parts.js';
 import { protocolOf } from '../../miden/protocols/index.js';
-import type { ApplyReport, ProveReport, StripKeysReport } from '../../miden/schemas.js';
+import type { ApplyReport, ProveReport, StripKeysReport, WrapReport } from '../../miden/schemas.js';
 import { idToHex } from '../../miden/wire/account-id.js';
-import { publishFile } from '../../runtime/output.js';
-import { printResult, warn } from '../output.js';
-import { type ReadFlags, readObject, type WriteFlags, withFile, writeObject } from './files.js';
+import { isStandardOutput } from '../flags.js';
+import { printResult, say, warn } from '../output.js';
+import { type ReadFlags, readObject, type WriteFlags, withFile, writeObject, writeOutput } from './files.js';
 import { renderDiff, renderInspect, renderProve, renderVerify } from './render.js';
 
 function finish<Report extends { ok: boolean; warnings: string[] }>(
   report: Report,
-  flags: ReadFlags,
+  flags: Partial<WriteFlags>,
   render: (report: Report) => string[],
 ): void {
   for (const warning of report.warnings) warn(warning);
-  printResult(report, flags.json, render);
+  // When the output itself went to stdout, the summary must stay out of it.
+  if (flags.out !== undefined && isStandardOutput(flags.out)) for (const line of render(report)) say(line);
+  else printResult(report, flags.json, render);
   if (!report.ok) process.exitCode = 1;
+}
+
+const wrote = ([file = 'to stdout']: string[]) => `Wrote ${file}`;
+
+/** An operation goes on past a failed check that shows no damage, and the user should still hear of it. */
+function resultWarnings(object: MidenObject): string[] {
+  return [...warningsOf(object), ...failureWarnings(checkForm(protocolOf(object.protocol), object))];
 }
 
 function accountHead(object: MidenObject) {
   const id = idToHex(requireAccount(object).id);
   const kind = object.kind === 'account' ? object.kind : 'account-file';
-  return { ok: true, kind, protocol: object.protocol, warnings: warningsOf(object), id } as const;
+  return { ok: true, kind, protocol: object.protocol, warnings: resultWarnings(object), id } as const;
 }
 
 export async function inspectFile(
@@ -57,47 +69,68 @@ export async function diffFiles(a: string, b: string, flags: ReadFlags) {
   finish(diff(await readObject(a, flags), await readObject(b, flags)), flags, renderDiff);
 }
 
-export async function applyFile(account: string, delta: string, flags: WriteFlags) {
-  const result = applyDelta(await readObject(account, flags), await readObject(delta, flags));
+export async function applyFiles(account: string, first: string, more: string[], flags: WriteFlags) {
+  let result = await readObject(account, flags);
+  for (const file of [first, ...more]) {
+    const delta = await readObject(file, flags);
+    try {
+      result = applyDelta(result, delta);
+    } catch (error) {
+      throw error instanceof SnapcodecError && error.code === 'DELTA_MISMATCH' ? locate(error, { file }) : error;
+    }
+  }
   const { commitment, nonce, secretKeys } = accountFields(result);
-  await writeObject(result, flags, [account, delta]);
-  const report: ApplyReport = { ...accountHead(result), commitment, nonce, secretKeys, files: [flags.out] };
-  finish(report, flags, () => [
-    `Wrote ${flags.out}: account ${report.id} at nonce ${nonce}`,
-    `Commitment ${commitment}`,
-  ]);
+  const files = await writeObject(result, flags, [account, first, ...more]);
+  const report: ApplyReport = { ...accountHead(result), commitment, nonce, secretKeys, files };
+  finish(report, flags, () => [`${wrote(files)}: account ${report.id} at nonce ${nonce}`, `Commitment ${commitment}`]);
 }
 
 export async function stripKeysFile(file: string, flags: WriteFlags) {
   const original = await readObject(file, flags);
   const result = stripKeys(original);
   const [{ commitment }, removedKeys] = [accountFields(result), keysIn(original).length];
-  await writeObject(result, flags, [file]);
-  const warnings = removedKeys > 0 ? [`${file} still holds ${counted(removedKeys, 'unencrypted secret key')}`] : [];
-  const report: StripKeysReport = { ...accountHead(result), warnings, commitment, removedKeys, files: [flags.out] };
-  finish(report, flags, () => [
-    `Wrote ${flags.out}: account ${report.id}, ${counted(removedKeys, 'secret key')} removed`,
-  ]);
+  const files = await writeObject(result, flags, [file]);
+  const report: StripKeysReport = { ...accountHead(result), commitment, removedKeys, files };
+  if (removedKeys > 0) report.warnings.push(`${file} still holds ${counted(removedKeys, 'unencrypted secret key')}`);
+  finish(report, flags, () => [`${wrote(files)}: account ${report.id}, ${counted(removedKeys, 'secret key')} removed`]);
+}
+
+export async function wrapFile(file: string, flags: WriteFlags & WrapOptions) {
+  const note = await readObject(file, flags);
+  const files = await writeObject(wrapNote(note, flags), flags, [file]);
+  const id = wordToHex(noteCommitments(protocolOf(note.protocol), note.value as Note).id);
+  const form = flags.idOnly ? 'id' : 'details';
+  const report: WrapReport = {
+    ok: true,
+    kind: 'note-file',
+    protocol: note.protocol,
+    warnings: resultWarnings(note),
+    form,
+    id,
+    files,
+  };
+  finish(report, flags, () => [`${wrote(files)}: the ${form} of note ${id}`]);
 }
 
 export async function proveFile(
   file: string,
   flags: Partial<WriteFlags> & { slot?: string; key?: string[]; asset?: string[] },
 ) {
-  const { slot, key = [], asset: assets, out, force } = flags;
+  const { slot, key = [], asset: assets, out } = flags;
   if ((slot === undefined) !== (key.length === 0)) throw new SnapcodecError('USAGE', '--slot and --key go together');
   const object = await readObject(file, flags);
   const proof = prove(object, { keys: slot === undefined ? [] : key.map((key) => ({ slot, key })), assets });
-  if (out !== undefined) await publishFile(out, Buffer.from(toVmInputs(proof)), { force, inputs: [file] });
+  const files = out === undefined ? [] : await writeOutput(Buffer.from(toVmInputs(proof)), { ...flags, out }, [file]);
   const report: ProveReport = {
     ...accountHead(object),
     commitment: wordToHex(proof.commitment),
-    files: out === undefined ? [] : [out],
+    files,
     witnesses: proof.witnesses.map((witness) => witnessReport(protocolOf(proof.protocol), witness)),
     headerElements: proof.headerElements.map(String),
     storageElements: proof.storageElements?.map(String),
   };
-  finish(report, flags, renderProve);
+  const ending = out === undefined ? 'For the witness itself, pass --json or --out FILE.inputs.' : `${wrote(files)}.`;
+  finish(report, flags, () => [...renderProve(report), '', ending]);
 }
 
 export function refuseMigration(): never {

@@ -4,8 +4,10 @@ import { decode, encode } from '../../miden/dispatch.js';
 import type { MidenObject } from '../../miden/model.js';
 import { keysIn } from '../../miden/parts.js';
 import { publishFile } from '../../runtime/output.js';
+import { isStandardOutput } from '../flags.js';
+import { printStream } from '../output.js';
 
-/** A million map entries. It keeps a snapshot that is passed by mistake from being read whole. */
+/** This is room for a million map entries. It keeps a snapshot that is passed by mistake from being read whole. */
 const MOST_BYTES = 64 * 2 ** 20;
 
 export interface ReadFlags {
@@ -47,7 +49,26 @@ export function readObject(file: string, { protocol }: ReadFlags): Promise<Miden
   return withFile(file, (bytes) => decode(bytes, { protocol }));
 }
 
-/** A file with secret keys is for its owner alone, from its first byte on. */
-export function writeObject(object: MidenObject, { out, force }: WriteFlags, inputs: string[]): Promise<void> {
-  return publishFile(out, encode(object), { force, inputs, mode: keysIn(object).length > 0 ? 0o600 : undefined });
+function refuseStandardOutput(why: string): never {
+  throw new SnapcodecError('USAGE', `${why}; give --out the path of a file`);
+}
+
+/** Writes to the file that `--out` names, or to stdout for `-`. It returns the paths written. */
+export async function writeOutput(content: Uint8Array, flags: WriteFlags, inputs: string[], mode?: number) {
+  if (!isStandardOutput(flags.out)) {
+    await publishFile(flags.out, content, { force: flags.force, inputs, mode });
+    return [flags.out];
+  }
+  if (flags.json) refuseStandardOutput('with --json, stdout is taken by the report');
+  await printStream([content]);
+  return [];
+}
+
+/** A file with secret keys is readable only by its owner from its first byte on. */
+export function writeObject(object: MidenObject, flags: WriteFlags, inputs: string[]): Promise<string[]> {
+  const hasKeys = keysIn(object).length > 0;
+  if (isStandardOutput(flags.out) && hasKeys) refuseStandardOutput('secret keys are never written to stdout');
+  if (isStandardOutput(flags.out) && process.stdout.isTTY)
+    refuseStandardOutput('the output is binary, and stdout is a terminal');
+  return writeOutput(encode(object), flags, inputs, hasKeys ? 0o600 : undefined);
 }

@@ -1,17 +1,22 @@
-// The reports, as lines for people.
+// These functions turn the reports into lines for people.
 import type {
   AccountFields,
+  ChangeFields,
   DeltaFields,
   DiffReport,
   FungibleJson,
   InspectReport,
+  MapJson,
   NonFungibleJson,
   NoteFields,
-  ProveReport,
+  PatchFields,
+  StandardAccount,
+  StandardNote,
   TemplateReport,
   TypedWord,
   VerifyReport,
-} from '../../miden/schemas.js';
+} from '../../miden/reports.js';
+import type { ProveReport } from '../../miden/schemas.js';
 import { formatCount, table } from '../output.js';
 
 type Row = [label: string, value: string | number | null | undefined];
@@ -29,7 +34,7 @@ function headRows({ kind, protocol, protocols, id }: InspectReport | VerifyRepor
   return [
     ['Kind', kind.replace('-', ' ')],
     ['Protocol', fitting === protocol ? protocol : `${protocol} (fits ${fitting})`],
-    [kind === 'delta' ? 'Account' : 'Id', id],
+    [kind === 'delta' || kind === 'patch' ? 'Account' : 'Id', id],
   ];
 }
 
@@ -39,7 +44,7 @@ function assetLine(asset: FungibleJson | NonFungibleJson): string {
   return asset.callbacks ? `${what}, with callbacks` : what;
 }
 
-function mapLines(maps: DeltaFields['maps']): string[] {
+function mapLines(maps: MapJson[]): string[] {
   return maps.flatMap(({ slot, entries }) =>
     section(
       `Map ${slot}`,
@@ -67,6 +72,42 @@ function templateLines({ name, slots, mismatches }: TemplateReport): string[] {
   return [...section(`Template ${name}`, lines), ...outcome];
 }
 
+/** Shows base units as whole tokens, such as 1,250.5 for 125,050 with two decimals. */
+function tokens(amount: string, decimals: number): string {
+  const digits = amount.padStart(decimals + 1, '0');
+  const point = digits.length - decimals;
+  const fraction = digits.slice(point).replace(/0+$/, '');
+  return formatCount(BigInt(digits.slice(0, point))) + (fraction && `.${fraction}`);
+}
+
+function standardRows({ wallet, faucet }: StandardAccount = {}): Row[] {
+  const faucetName = faucet?.standardCode
+    ? 'fungible faucet'
+    : 'fungible faucet (storage only; its code is not standard)';
+  const names = [...(wallet ? ['basic wallet'] : []), ...(faucet ? [faucetName] : [])];
+  const rows: Row[] = [['Standard', names.join(', ') || undefined]];
+  if (!faucet) return rows;
+  const { symbol, decimals, supply, maxSupply } = faucet;
+  const amount = (units: string) => `${tokens(units, decimals)} ${symbol} (${units} base units)`;
+  return [
+    ...rows,
+    ['Symbol', symbol],
+    ['Decimals', decimals],
+    ['Supply', amount(supply)],
+    ['Max supply', amount(maxSupply)],
+  ];
+}
+
+function paymentRows(payment: StandardNote | undefined): Row[] {
+  return [
+    ['Standard', payment && `pay to id (${payment.script})`],
+    ['Pays', payment?.target],
+    ['Locked until block', payment?.timelockBlock],
+    ['Reclaimable from block', payment?.reclaimBlock],
+    ['Reclaimable by', payment?.reclaimBlock && (payment.reclaimer ?? 'the sender')],
+  ];
+}
+
 function accountLines(head: Row[], account: AccountFields): string[] {
   const slots = account.slots.map(({ index, name, entries, value }) => [
     name ? `${index} ${name}` : `${index}`,
@@ -76,7 +117,8 @@ function accountLines(head: Row[], account: AccountFields): string[] {
     ...facts([
       ...head,
       ['Testnet address', account.bech32.testnet],
-      ['Type', `${account.accountType}, ${account.storageMode}`],
+      ['Type', [account.accountType, account.storageMode].filter((part) => part !== 'unspecified').join(', ')],
+      ...standardRows(account.standard),
       ['Nonce', account.nonce],
       ['Seed', account.seed],
       ['Commitment', account.commitment],
@@ -93,11 +135,14 @@ function accountLines(head: Row[], account: AccountFields): string[] {
 
 function noteLines(head: Row[], note: NoteFields): string[] {
   const { attachment, executionHint: hint } = note;
+  const attachments = note.attachments ?? (attachment?.elements.length ? [attachment] : []);
   return [
     ...facts([
       ...head,
       ['Holds', note.form],
+      ...paymentRows(note.standard),
       ['Commitment', note.commitment],
+      ['Details commitment', note.detailsCommitment],
       ['Nullifier', note.nullifier],
       ['Recipient', note.recipient],
       ['Script root', note.scriptRoot],
@@ -108,10 +153,7 @@ function noteLines(head: Row[], note: NoteFields): string[] {
       ['Tag', note.tag],
       ['Execution hint', hint && `tag ${hint.tag}, payload ${hint.payload}`],
       ['Aux', note.aux],
-      [
-        'Attachment',
-        attachment?.elements.length ? `scheme ${attachment.scheme}: ${attachment.elements.join(', ')}` : null,
-      ],
+      ...attachments.map(({ scheme, elements }): Row => ['Attachment', `scheme ${scheme}: ${elements.join(', ')}`]),
       ['After block', note.afterBlock],
       ['Block', note.block],
       ['Index in block', note.index],
@@ -121,25 +163,40 @@ function noteLines(head: Row[], note: NoteFields): string[] {
   ];
 }
 
-function deltaLines(head: Row[], delta: DeltaFields): string[] {
+function changeLines(head: Row[], change: ChangeFields, assets: string[]): string[] {
+  const slots = [...change.values, ...change.maps];
+  const named = (operation: string) =>
+    slots.filter((slot) => slot.operation === operation).map(({ slot }) => `${slot}`);
+  const set = change.values.filter(({ operation }) => operation !== 'remove');
   return [
-    ...facts([
-      ...head,
-      ['Nonce raised by', delta.nonceDelta],
-      ['Commitment', delta.commitment],
-      ['Code commitment', delta.codeCommitment],
-    ]),
+    ...facts([...head, ['Commitment', change.commitment], ['Code commitment', change.codeCommitment]]),
+    ...assets,
+    ...section('Slots created', named('create')),
+    ...section('Slots removed', named('remove')),
+    ...section('Slots set', table(set.map(({ slot, value }) => [`${slot}`, value]))),
+    ...mapLines(change.maps),
+  ];
+}
+
+function deltaLines(head: Row[], delta: DeltaFields): string[] {
+  return changeLines([...head, ['Nonce raised by', delta.nonceDelta]], delta, [
     ...section('Balances changed by', delta.fungibleAssets.map(assetLine)),
     ...section('Added', delta.added.map(assetLine)),
     ...section('Removed', delta.removed.map(assetLine)),
-    ...section('Slots set', table(delta.values.map(({ slot, value }) => [`${slot}`, value]))),
-    ...mapLines(delta.maps),
-  ];
+  ]);
+}
+
+function patchLines(head: Row[], patch: PatchFields): string[] {
+  return changeLines([...head, ['Nonce afterwards', patch.finalNonce ?? 'unchanged']], patch, [
+    ...section('Assets afterwards', patch.assets.map(assetLine)),
+    ...section('Vault keys removed', patch.removedAssets),
+  ]);
 }
 
 export function renderInspect(report: InspectReport, withEntries: boolean): string[] {
   const head = headRows(report);
   if (report.kind === 'delta') return deltaLines(head, report);
+  if (report.kind === 'patch') return patchLines(head, report);
   if (!('slots' in report)) return noteLines(head, report);
   return [
     ...accountLines(head, report),
@@ -168,7 +225,7 @@ export function renderDiff({ differences }: DiffReport): string[] {
   ]);
 }
 
-export function renderProve({ id, commitment, witnesses, files }: ProveReport): string[] {
+export function renderProve({ id, commitment, witnesses }: ProveReport): string[] {
   const trees = witnesses.flatMap(({ slot, root, openings, leaves, nodes }) =>
     section(slot === undefined ? 'Vault' : `Map ${slot}`, [
       `root ${root}`,
@@ -178,14 +235,11 @@ export function renderProve({ id, commitment, witnesses, files }: ProveReport): 
       `leaves: ${leaves.length}, other hashes: ${nodes.length}`,
     ]),
   );
-  const ending = files.length > 0 ? `Wrote ${files[0]}.` : 'For the witness itself, pass --json or --out FILE.inputs.';
   return [
     ...facts([
       ['Id', id],
       ['Commitment', commitment],
     ]),
     ...trees,
-    '',
-    ending,
   ];
 }

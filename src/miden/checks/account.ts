@@ -16,6 +16,11 @@ function checkVault({ assets }: Protocol, vault: readonly Asset[]): Check {
       (asset) => asset.type === 'fungible' && asset.amount === 0n,
       (index) => `asset ${index} has an amount of zero`,
     ),
+    ...faultsOf(
+      vault,
+      (asset) => asset.type === 'non-fungible' && isZeroWord(asset.value),
+      (index) => `asset ${index} has the zero value, which means absent`,
+    ),
   ];
   return verdict('vault', faults, `${counted(vault.length, 'asset')}, none repeated or zero`);
 }
@@ -35,23 +40,21 @@ function mapFaults({ storage }: Protocol, { content }: Slot, slot: number): stri
   ];
 }
 
-function checkStorage(protocol: Protocol, slots: readonly Slot[]): Check {
+function checkStorage(protocol: Protocol, account: Account): Check {
+  const slots = account.storage;
   const ranks = slots.map((slot, index) => protocol.storage.rank(slotKey(slot, index)));
   const faults = [
     ...repeats(ranks, 'slot'),
     ...disorder(ranks, 'slot'),
     ...slots.flatMap((slot, index) => mapFaults(protocol, slot, index)),
+    ...(protocol.account.slotFaults?.(account) ?? []),
   ];
   return verdict('storage', faults, `${counted(slots.length, 'slot')}, in order, with no key repeated`);
 }
 
-/** The checks that hash no tree. */
+/** Runs the checks that hash no tree. */
 export function checkAccountForm(protocol: Protocol, account: Account): Check[] {
-  return [
-    checkVault(protocol, account.vault),
-    checkStorage(protocol, account.storage),
-    ...checkCode(protocol, account.code),
-  ];
+  return [checkVault(protocol, account.vault), checkStorage(protocol, account), ...checkCode(protocol, account.code)];
 }
 
 export function seedPresenceFault(protocol: Protocol, { nonce, seed }: Account): string | undefined {
@@ -60,7 +63,7 @@ export function seedPresenceFault(protocol: Protocol, { nonce, seed }: Account):
   return nonce !== 0n && seed ? 'a used account (nonce above 0) must not carry a seed' : undefined;
 }
 
-/** The only check of storage that needs nothing from outside the file. */
+/** This is the only check of the storage's content that needs nothing from outside the file. */
 export function checkSeed(protocol: Protocol, account: Account, commitments: AccountCommitments): Check {
   const fault = seedPresenceFault(protocol, account);
   if (fault) return { name: 'seed', status: 'fail', detail: fault };

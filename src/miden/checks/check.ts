@@ -1,8 +1,12 @@
 import { compareWords, type Word, wordToHex } from '../field.js';
 
+/** The result of one check. */
 export interface Check {
+  /** The check's name, such as `seed`. */
   name: string;
+  /** A check that had nothing to compare is `skipped`, and never counts as passed. */
   status: 'pass' | 'fail' | 'skipped';
+  /** What was checked, or what is wrong and where. */
   detail: string;
 }
 
@@ -31,7 +35,7 @@ export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-/** The indexes of the items for which `isFaulty` holds, each worded by `describe`. */
+/** Describes each item for which `isFaulty` holds. */
 export function faultsOf<T>(
   items: readonly T[],
   isFaulty: (item: T, index: number) => boolean,

@@ -1,6 +1,6 @@
 import { changesState, slotChanges } from '../commitments/delta.js';
 import { isZeroWord, type Word } from '../field.js';
-import type { AccountDelta } from '../model.js';
+import type { AccountChange, AccountDelta, AccountPatch } from '../model.js';
 import type { Protocol } from '../protocol.js';
 import { type Check, counted, disorder, faultsOf, repeats, verdict } from './check.js';
 import { checkCode } from './code.js';
@@ -13,15 +13,15 @@ function listFaults(noun: string, lists: Record<string, Word[]>): string[] {
   ];
 }
 
-function zeroFaults(noun: string, entries: readonly { value: Word }[]): string[] {
+function zeroFaults(noun: string, entries: readonly { value: Word; operation?: string }[]): string[] {
   return faultsOf(
     entries,
-    ({ value }) => isZeroWord(value),
+    ({ value, operation }) => !operation && isZeroWord(value),
     (index) => `set ${noun} ${index} has the zero value, and belongs with the cleared`,
   );
 }
 
-function checkStorage({ storage }: Protocol, delta: AccountDelta): Check {
+function checkStorage({ storage }: Protocol, delta: AccountChange): Check {
   const faults = [
     ...listFaults('slot', {
       cleared: delta.cleared.map(storage.rank),
@@ -59,13 +59,34 @@ function checkVault({ assets }: Protocol, { fungible, added, removed }: AccountD
   );
 }
 
-export function checkDelta(protocol: Protocol, delta: AccountDelta): Check[] {
-  const nonceFaults =
-    delta.nonceDelta === 0n && changesState(delta) ? ['the delta changes the account but not its nonce'] : [];
+function checkFinalAssets({ assets }: Protocol, patch: AccountPatch): Check {
+  const faults = [
+    ...listFaults('asset', { removed: patch.removedAssets, set: patch.assets.map(assets.key) }),
+    ...zeroFaults(
+      'asset',
+      patch.assets.map((asset) => ({ value: assets.value(asset) })),
+    ),
+  ];
+  const count = patch.removedAssets.length + patch.assets.length;
+  return verdict('vault', faults, `${counted(count, 'asset')}, none repeated or zero`);
+}
+
+function nonceFaults(protocol: Protocol, change: AccountDelta | AccountPatch): string[] {
+  if ('nonceDelta' in change) {
+    const changes = changesState(change) || (change.code && protocol.delta.code === 'any-account');
+    return change.nonceDelta === 0n && changes ? ['the delta changes the account but not its nonce'] : [];
+  }
+  if (change.nonce === null)
+    return changesState(change) || change.code ? ['the patch changes the account but not its nonce'] : [];
+  if (change.nonce === 0n) return ['the patch leaves the nonce at 0'];
+  return change.nonce === 1n && !change.code ? ["the patch of a first transaction lacks the account's code"] : [];
+}
+
+export function checkChange(protocol: Protocol, change: AccountDelta | AccountPatch): Check[] {
   return [
-    checkVault(protocol, delta),
-    checkStorage(protocol, delta),
-    verdict('nonce', nonceFaults, 'no change without a new nonce'),
-    ...(delta.code ? checkCode(protocol, delta.code) : []),
+    'nonceDelta' in change ? checkVault(protocol, change) : checkFinalAssets(protocol, change),
+    checkStorage(protocol, change),
+    verdict('nonce', nonceFaults(protocol, change), 'no change without a new nonce'),
+    ...(change.code ? checkCode(protocol, change.code) : []),
   ];
 }

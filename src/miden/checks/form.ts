@@ -1,11 +1,24 @@
-import { NOTE_TREE_DEPTH } from '../commitments/note.js';
-import type { MidenObject } from '../model.js';
-import { accountIn, detailsIn, proofIn } from '../parts.js';
+import { NOTE_TREE_DEPTH, noteCommitments } from '../commitments/note.js';
+import { sameWord } from '../field.js';
+import type { MidenObject, Note, NoteProof } from '../model.js';
+import { accountIn, changeIn, detailsIn, noteIn, proofIn } from '../parts.js';
 import type { Protocol } from '../protocol.js';
 import { checkAccountForm } from './account.js';
 import { type Check, counted, repeats, verdict } from './check.js';
 import { checkDigests } from './code.js';
-import { checkDelta } from './delta.js';
+import { checkChange } from './delta.js';
+
+function checkProof(protocol: Protocol, note: Note, { path, noteId }: NoteProof): Check {
+  const faults = [];
+  if (path.length !== NOTE_TREE_DEPTH)
+    faults.push(`the path has ${counted(path.length, 'level')}, and a block's note tree ${NOTE_TREE_DEPTH}`);
+  if (noteId && !sameWord(noteId, noteCommitments(protocol, note).id)) faults.push('the proof names another note');
+  return verdict(
+    'proof',
+    faults,
+    `the path is as long as a block's note tree is deep${noteId ? ', and the proof names this note' : ''}`,
+  );
+}
 
 function checkNote(protocol: Protocol, object: MidenObject): Check[] {
   const details = detailsIn(object);
@@ -16,20 +29,16 @@ function checkNote(protocol: Protocol, object: MidenObject): Check[] {
       repeats(details.assets.map(protocol.assets.key), 'asset'),
       `${counted(details.assets.length, 'asset')}, none repeated`,
     ),
-    checkDigests(protocol, details.script.forest),
+    ...checkDigests(protocol, details.script.forest),
   ];
-  const depth = proofIn(object)?.path.length;
-  if (depth === undefined) return checks;
-  const faults =
-    depth === NOTE_TREE_DEPTH
-      ? []
-      : [`the path has ${counted(depth, 'level')}, and a block's note tree ${NOTE_TREE_DEPTH}`];
-  return [...checks, verdict('proof', faults, "the path is as long as a block's note tree is deep")];
+  const [note, proof] = [noteIn(object), proofIn(object)];
+  return note && proof ? [...checks, checkProof(protocol, note, proof)] : checks;
 }
 
-/** Whether an object that decodes is also as its protocol would have written it. No tree is hashed, so this is quick. */
+/** Checks that an object is as its protocol would have written it. No tree is hashed, so this is quick. */
 export function checkForm(protocol: Protocol, object: MidenObject): Check[] {
   const account = accountIn(object);
   if (account) return checkAccountForm(protocol, account);
-  return object.kind === 'delta' ? checkDelta(protocol, object.value) : checkNote(protocol, object);
+  const change = changeIn(object);
+  return change ? checkChange(protocol, change) : checkNote(protocol, object);
 }

@@ -3,10 +3,15 @@ import type { Account, AccountCode, AccountId, Asset, Slot, SlotKey } from '../m
 import type { Protocol } from '../protocol.js';
 import { rootOfEntries } from '../trees/leaf.js';
 
+/** The hashes of an account's state. */
 export interface AccountCommitments {
+  /** The hash of the whole account, which the chain records. */
   commitment: Word;
+  /** The root of the tree of its assets. */
   vaultRoot: Word;
+  /** The hash of its slots. */
   storageCommitment: Word;
+  /** The hash of its list of procedures. */
   codeCommitment: Word;
   /** For each slot, its word or the root of its map. */
   slotValues: Word[];
@@ -16,16 +21,21 @@ export function slotKey({ name }: Slot, index: number): SlotKey {
   return name ?? index;
 }
 
-export function vaultEntries({ assets }: Protocol, vault: readonly Asset[]): WordEntry[] {
-  return vault.map((asset) => ({ key: assets.key(asset), value: assets.value(asset) }));
+export function vaultTreeKey({ assets, hasher }: Protocol, key: Word): Word {
+  return assets.hashesKeys ? hasher.hashElements(key) : key;
 }
 
-/** The entries of a map's tree. Keys are hashed, so that they spread evenly over its leaves. */
+export function vaultEntries(protocol: Protocol, vault: readonly Asset[]): WordEntry[] {
+  const { key, value } = protocol.assets;
+  return vault.map((asset) => ({ key: vaultTreeKey(protocol, key(asset)), value: value(asset) }));
+}
+
+/** Returns the entries of a map's tree. Its keys are hashed so that they spread evenly over its leaves. */
 export function mapEntries({ hasher }: Protocol, entries: readonly WordEntry[]): WordEntry[] {
   return entries.map(({ key, value }) => ({ key: hasher.hashElements(key), value }));
 }
 
-/** What the storage commitment is the hash of. */
+/** Returns the felts whose hash is the storage commitment. */
 export function storageElements({ storage }: Protocol, slots: readonly Slot[], values: readonly Word[]): bigint[] {
   const rows = slots.map((slot, index) => ({
     key: slotKey(slot, index),
@@ -38,7 +48,7 @@ export function storageElements({ storage }: Protocol, slots: readonly Slot[], v
   );
 }
 
-/** What the account's commitment is the hash of. */
+/** Returns the felts whose hash is the account's commitment. */
 export function headerElements(
   protocol: Protocol,
   { id, nonce }: Account,
@@ -74,7 +84,6 @@ export function accountCommitments(protocol: Protocol, account: Account): Accoun
   return { commitment: hasher.hashElements(headerElements(protocol, account, parts)), ...parts };
 }
 
-/** The id of a new account with this seed, code and storage. */
 export function idFromSeed(protocol: Protocol, seed: Word, code: Word, storage: Word): AccountId {
   const digest = protocol.hasher.hashElements([...seed, ...code, ...storage, ...ZERO_WORD]);
   const { prefix, suffix } = protocol.account.idOfDigest(digest);

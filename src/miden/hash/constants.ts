@@ -1,4 +1,4 @@
-// The parameters of the two permutations, derived as their papers prescribe. Only the build uses them.
+// The parameters of the permutations are derived as their papers prescribe. Only the build uses them.
 import { shake256 } from '@noble/hashes/sha3.js';
 import { toHex } from '../../binary/bytes.js';
 import { MODULUS } from '../field.js';
@@ -11,7 +11,7 @@ const RPO_FIRST_ROW = [7, 23, 8, 26, 13, 10, 9, 7, 6, 22, 21, 8];
 
 export const rpoMatrix: Matrix = (row, column) => RPO_FIRST_ROW[(column - row + WIDTH) % WIDTH];
 
-/** Two rows for each of the seven rounds. */
+/** Returns two rows for each of the seven rounds. */
 export function rpoConstants(): bigint[][] {
   const stream = shake256(new TextEncoder().encode(`RPO(${MODULUS},12,4,128)`), { dkLen: 14 * WIDTH * 9 });
   let at = 0;
@@ -22,35 +22,61 @@ export function rpoConstants(): bigint[][] {
   return Array.from({ length: 14 }, () => Array.from({ length: WIDTH }, next));
 }
 
-const POSEIDON2_BLOCK = [
-  [5, 7, 1, 3],
-  [4, 6, 1, 1],
-  [1, 3, 5, 7],
-  [1, 1, 4, 6],
-];
+/** Poseidon2's external matrix repeats a block of four rows, and doubles the copies on its diagonal. */
+function externalMatrix(block: number[][]): Matrix {
+  return (row, column) => block[row % 4][column % 4] * (row >> 2 === column >> 2 ? 2 : 1);
+}
 
-export const poseidon2Matrix: Matrix = (row, column) =>
-  POSEIDON2_BLOCK[row % 4][column % 4] * (row >> 2 === column >> 2 ? 2 : 1);
+/** The two linear layers in which the variants of Poseidon2 differ. */
+export interface Poseidon2Layers {
+  matrix: Matrix;
+  diagonal: bigint[];
+}
 
-export const POSEIDON2_DIAGONAL = [
-  0xc3b6c08e23ba9300n,
-  0xd84b5de94a324fb6n,
-  0xd0c371c5b35b84fn,
-  0x7964f570e7188037n,
-  0x5daf18bbd996604bn,
-  0x6743bc47b9595257n,
-  0x5528b9362c59bb70n,
-  0xac45e25b7127b68bn,
-  0xa2077d7dfbb606b5n,
-  0xf3faac6faee378aen,
-  0xc6388b51545e883n,
-  0xd27dbb6944917b60n,
-];
+/** Protocol 0.14 uses the layers of the paper's reference code. */
+export const REFERENCE_LAYERS: Poseidon2Layers = {
+  matrix: externalMatrix([
+    [5, 7, 1, 3],
+    [4, 6, 1, 1],
+    [1, 3, 5, 7],
+    [1, 1, 4, 6],
+  ]),
+  diagonal: [
+    0xc3b6c08e23ba9300n,
+    0xd84b5de94a324fb6n,
+    0xd0c371c5b35b84fn,
+    0x7964f570e7188037n,
+    0x5daf18bbd996604bn,
+    0x6743bc47b9595257n,
+    0x5528b9362c59bb70n,
+    0xac45e25b7127b68bn,
+    0xa2077d7dfbb606b5n,
+    0xf3faac6faee378aen,
+    0xc6388b51545e883n,
+    0xd27dbb6944917b60n,
+  ],
+};
 
-/** For each round of Poseidon2, whether it is a full one. */
+/** Eight divides the field's order minus one, which makes this the inverse of 8. */
+const EIGHTH = MODULUS - (MODULUS - 1n) / 8n;
+
+/** Protocols since 0.15 use the layers of the Plonky3 library. */
+export const PLONKY3_LAYERS: Poseidon2Layers = {
+  matrix: externalMatrix([
+    [2, 3, 1, 1],
+    [1, 2, 3, 1],
+    [1, 1, 2, 3],
+    [3, 1, 1, 2],
+  ]),
+  diagonal: [-2, 1, 2, 1 / 2, 3, 4, -1 / 2, -3, -4, 1 / 4, -1 / 4, 1 / 8].map(
+    (value) => ((MODULUS + BigInt(8 * value)) * EIGHTH) % MODULUS,
+  ),
+};
+
+/** Each round of Poseidon2 is true here if it is a full one. */
 export const POSEIDON2_ROUNDS = Array.from({ length: 30 }, (_, round) => round < 4 || round >= 26);
 
-/** The Poseidon paper's Grain generator, seeded with: prime field, power S-box, 64 bits, width 12, 8 + 22 rounds. */
+/** This is the Poseidon paper's Grain generator, seeded with: prime field, power S-box, 64 bits, width 12, 8 + 22 rounds. */
 function grain(): () => bigint {
   const fields = [
     [1, 2],
@@ -78,7 +104,7 @@ function grain(): () => bigint {
   };
 }
 
-/** A row for each round. That of a partial round is zero after its first felt. */
+/** Returns a row for each round. A partial round's row is zero after its first felt. */
 export function poseidon2Constants(): bigint[][] {
   const next = grain();
   return POSEIDON2_ROUNDS.map((full) => Array.from({ length: WIDTH }, (_, lane) => (full || lane === 0 ? next() : 0n)));

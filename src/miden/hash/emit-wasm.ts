@@ -1,4 +1,4 @@
-// Run by the build, so that wasmati is not needed at run time.
+// The build runs this, so that wasmati is not needed at run time.
 import { writeFileSync } from 'node:fs';
 import { kernelBytes } from './kernel.js';
 

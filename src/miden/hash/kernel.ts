@@ -1,14 +1,15 @@
-// RPO-256 and Poseidon2 as one WebAssembly module. Each permutes the twelve felts at address 0.
+// RPO-256 and both variants of Poseidon2 make one WebAssembly module. Each permutes the twelve felts at address 0.
 // The steps work on whole rows in memory, which gives the processor twelve independent products to overlap.
 import { call, func, i32, i64, type Local, local, Module, memory, type Type } from 'wasmati';
 import { concat, u64Bytes } from '../../binary/bytes.js';
 import { canonical, high, joinHalves, low, multiply, type Value, type Variable } from './arithmetic.js';
 import {
   type Matrix,
-  POSEIDON2_DIAGONAL,
+  PLONKY3_LAYERS,
   POSEIDON2_ROUNDS,
+  type Poseidon2Layers,
   poseidon2Constants,
-  poseidon2Matrix,
+  REFERENCE_LAYERS,
   rpoConstants,
   rpoMatrix,
   WIDTH,
@@ -25,7 +26,6 @@ function allocate(row = LANES.map(() => 0n)): number {
 }
 
 const [STATE, A, B, C, D, ZEROS] = Array.from({ length: 6 }, () => allocate());
-const DIAGONAL = allocate(POSEIDON2_DIAGONAL);
 const RPO_ROWS = rpoConstants().map((row) => allocate(row));
 const POSEIDON2_ROWS = poseidon2Constants().map((row) => allocate(row));
 
@@ -52,7 +52,7 @@ const squareRow = func({ in: [i32, i32], locals: LOCALS, out: [] }, ([to, from],
   }
 });
 
-/** `to = base^(2^squarings) * factor`. `to` may be `base`, but not `factor`. */
+/** Sets `to = base^(2^squarings) * factor`. `to` may be `base`, but not `factor`. */
 function raise(to: number, base: number, squarings: number, factor?: number): void {
   for (let done = 0; done < squarings; done++) call(squareRow, [to, done === 0 ? base : to]);
   if (factor !== undefined) call(multiplyRows, [to, to, factor]);
@@ -88,7 +88,7 @@ function storeSum(lane: number, constants: Address, sum: (half: number) => Value
 const total = (term: (lane: number) => Value): Value =>
   LANES.slice(1).reduce((sum, lane) => i64.add(sum, term(lane)), term(0));
 
-/** A function that multiplies the state by the matrix, then adds the row of constants that it is given. */
+/** Returns a function that multiplies the state by the matrix, then adds the row of constants that it is given. */
 function linearLayer(matrix: Matrix) {
   return func({ in: [i32], locals: LOCALS, out: [] }, ([constants], spares) => {
     for (const lane of LANES) store(A, lane, load(STATE, lane));
@@ -99,13 +99,13 @@ function linearLayer(matrix: Matrix) {
   });
 }
 
-const partialRound = func({ in: [i32], locals: LOCALS, out: [] }, ([constants], [a, b, ...spares]) => {
+const partialRound = func({ in: [i32, i32], locals: LOCALS, out: [] }, ([constants, diagonal], [a, b, ...spares]) => {
   local.set(a, load(STATE, 0));
   local.set(b, multiply(a, a, spares));
   local.set(a, multiply(a, b, spares));
   local.set(b, multiply(b, b, spares));
   store(STATE, 0, multiply(a, b, spares));
-  call(multiplyRows, [A, STATE, DIAGONAL]);
+  call(multiplyRows, [A, STATE, diagonal]);
   local.set(
     a,
     total((lane) => low(load(STATE, lane))),
@@ -134,19 +134,36 @@ const rpo = func({ in: [], out: [] }, () => {
   call(finish);
 });
 
-const poseidon2Layer = linearLayer(poseidon2Matrix);
+type Layer = ReturnType<typeof linearLayer>;
 
-// Each layer adds the constants of the round after it.
-const poseidon2 = func({ in: [], out: [] }, () => {
-  call(poseidon2Layer, [POSEIDON2_ROWS[0]]);
-  for (const [round, full] of POSEIDON2_ROUNDS.entries()) {
-    if (full) call(seventhPower);
-    call(full ? poseidon2Layer : partialRound, [POSEIDON2_ROWS[round + 1] ?? ZEROS]);
-  }
-  call(finish);
-});
+/** Each layer adds the constants of the round after it. */
+function poseidon2With({ matrix, diagonal }: Poseidon2Layers, firstLayer?: Layer) {
+  const [externalLayer, diagonalRow] = [linearLayer(matrix), allocate(diagonal)];
+  return func({ in: [], out: [] }, () => {
+    call(firstLayer ?? externalLayer, [POSEIDON2_ROWS[0]]);
+    for (const [round, full] of POSEIDON2_ROUNDS.entries()) {
+      const constants = POSEIDON2_ROWS[round + 1] ?? ZEROS;
+      if (full) {
+        call(seventhPower);
+        call(externalLayer, [constants]);
+      } else call(partialRound, [constants, diagonalRow]);
+    }
+    call(finish);
+  });
+}
+
+const permutations = {
+  rpo,
+  poseidon2: poseidon2With(REFERENCE_LAYERS),
+  poseidon2Plonky3: poseidon2With(PLONKY3_LAYERS),
+  // The caller of this one applies the first layer itself.
+  plonky3Rounds: poseidon2With(
+    PLONKY3_LAYERS,
+    linearLayer((row, column) => Number(row === column)),
+  ),
+};
 
 export function kernelBytes(): Uint8Array {
   const image = concat(rows.flat().map(u64Bytes));
-  return Module({ exports: { rpo, poseidon2, memory: memory({ min: 1, max: 1 }, image) } }).toBytes();
+  return Module({ exports: { ...permutations, memory: memory({ min: 1, max: 1 }, image) } }).toBytes();
 }

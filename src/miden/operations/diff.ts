@@ -7,13 +7,22 @@ import { wordToHex } from '../field.js';
 import type { AccountCode, MastForest, MidenObject } from '../model.js';
 import { accountIn, detailsIn, keysIn, proofIn, requireAccount } from '../parts.js';
 import { protocolOf } from '../protocols/index.js';
-import type { DeltaFields, DiffReport, FungibleJson, NonFungibleJson, NoteFields } from '../schemas.js';
+import type {
+  ChangeFields,
+  DeltaFields,
+  Difference,
+  DiffReport,
+  FungibleJson,
+  MapJson,
+  NonFungibleJson,
+  NoteFields,
+  PatchFields,
+} from '../reports.js';
 import { fillPath } from '../wire/paths.js';
-import { accountFields, deltaFields, entriesJson, noteFields, noteFileFields, warningsOf } from './summary.js';
+import { accountFields, anyNoteFields, deltaFields, entriesJson, patchFields, warningsOf } from './summary.js';
 
-/** An object as paths and what is there, so that two of any protocols can be set side by side. */
+/** An object is flattened into paths and values, so that objects of any two protocols can be compared. */
 type Rows = [path: string, value: string][];
-type Difference = DiffReport['differences'][number];
 
 function scalarRows(fields: object): Rows {
   const isShown = (value: unknown) => value !== null && value !== undefined;
@@ -31,7 +40,7 @@ function assetRows(prefix: string, assets: readonly (FungibleJson | NonFungibleJ
   );
 }
 
-function mapRows({ slot, entries }: DeltaFields['maps'][number]): Rows {
+function mapRows({ slot, entries }: MapJson): Rows {
   return entries.map(({ key, value }) => [`storage[${slot}][${key}]`, value]);
 }
 
@@ -70,9 +79,10 @@ function accountRows(object: MidenObject): Rows {
 
 function noteRows(object: MidenObject, { inputs = [], assets = [], ...fields }: NoteFields): Rows {
   const forest = detailsIn(object)?.script.forest;
-  const path = fillPath(protocolOf(object.protocol).hasher, proofIn(object)?.path ?? []);
+  const proof = proofIn(object);
+  const path = fillPath(protocolOf(object.protocol).hasher, proof?.path ?? []);
   return [
-    ...scalarRows(fields),
+    ...scalarRows({ ...fields, provedId: proof?.noteId && wordToHex(proof.noteId) }),
     ...inputs.map((input, index): Rows[number] => [`inputs[${index}]`, input]),
     ...assetRows('assets', assets),
     ...(forest ? [forestRow('script', forest)] : []),
@@ -80,26 +90,36 @@ function noteRows(object: MidenObject, { inputs = [], assets = [], ...fields }: 
   ];
 }
 
-function deltaRows(
-  { values, maps, fungibleAssets, added, removed, ...fields }: DeltaFields,
-  code: AccountCode | null,
-): Rows {
+function changeRows({ values, maps, ...fields }: ChangeFields, code: AccountCode | null): Rows {
+  const done = (operation?: string) => (operation ? ` (${operation})` : '');
   return [
     ...scalarRows(fields),
-    ...values.map(({ slot, value }): Rows[number] => [`storage[${slot}]`, value]),
-    ...maps.flatMap((map): Rows => [[`storage[${map.slot}]`, 'map'], ...mapRows(map)]),
+    ...values.map(({ slot, value, operation }): Rows[number] => [`storage[${slot}]`, value + done(operation)]),
+    ...maps.flatMap((map): Rows => [[`storage[${map.slot}]`, `map${done(map.operation)}`], ...mapRows(map)]),
+    ...(code ? codeRows(code) : []),
+  ];
+}
+
+function deltaRows({ fungibleAssets, added, removed, ...fields }: DeltaFields, code: AccountCode | null): Rows {
+  return [
+    ...changeRows(fields, code),
     ...assetRows('vault', fungibleAssets),
     ...assetRows('added', added),
     ...assetRows('removed', removed),
-    ...(code ? codeRows(code) : []),
   ];
+}
+
+function patchRows({ assets, removedAssets, ...fields }: PatchFields, code: AccountCode | null): Rows {
+  const removals = removedAssets.map((key): Rows[number] => [`removed[${key}]`, 'removed']);
+  return [...changeRows(fields, code), ...assetRows('vault', assets), ...removals];
 }
 
 function rowsOf(object: MidenObject): Rows {
   const protocol = protocolOf(object.protocol);
   if (object.kind === 'delta') return deltaRows(deltaFields(protocol, object.value), object.value.code);
-  if (object.kind === 'note') return noteRows(object, noteFields(protocol, object.value));
-  return object.kind === 'note-file' ? noteRows(object, noteFileFields(protocol, object.value)) : accountRows(object);
+  if (object.kind === 'patch') return patchRows(patchFields(protocol, object.value), object.value.code);
+  if (object.kind === 'note' || object.kind === 'note-file') return noteRows(object, anyNoteFields(object));
+  return accountRows(object);
 }
 
 function compareRows(before: Map<string, string>, after: Map<string, string>): Difference[] {
@@ -111,7 +131,7 @@ function compareRows(before: Map<string, string>, after: Map<string, string>): D
   });
 }
 
-/** Says only that a key differs, not even by a hash of it. */
+/** The result says only that a key differs. It does not even give a hash of the key. */
 function compareKeys(a: MidenObject, b: MidenObject): Difference[] {
   const [before, after] = [keysIn(a), keysIn(b)];
   return Array.from({ length: Math.max(before.length, after.length) }).flatMap((_, index): Difference[] => {
@@ -121,7 +141,7 @@ function compareKeys(a: MidenObject, b: MidenObject): Difference[] {
   });
 }
 
-/** Content is compared, so a fault in its form, such as the order of a map, would otherwise go unmentioned. */
+/** Only content is compared, so a fault in its form, such as the order of a map, would otherwise go unmentioned. */
 function sideWarnings(side: string, object: MidenObject): string[] {
   const failures = failureWarnings(checkForm(protocolOf(object.protocol), object));
   return [...(accountIn(object) ? warningsOf(object) : []), ...failures].map((warning) => `${side} file: ${warning}`);
@@ -129,11 +149,17 @@ function sideWarnings(side: string, object: MidenObject): string[] {
 
 const familyOf = (object: MidenObject) => (accountIn(object) ? 'account' : object.kind.replace('-file', ''));
 
-/** What differs between two accounts, two notes or two deltas. Each may be bare or in a file, and of any protocol. */
+/**
+ * Lists what differs between two accounts, notes, deltas or patches. Each may be bare or in a file, and of any protocol.
+ *
+ * @example
+ * const [before, after] = ['before.mac', 'after.mac'].map((name) => decode(readFileSync(name)));
+ * for (const { change, path } of diff(before, after).differences) console.log(change, path);
+ */
 export function diff(a: MidenObject, b: MidenObject): DiffReport {
   if (familyOf(a) !== familyOf(b))
     throw new SnapcodecError('USAGE', `cannot compare the kinds ${a.kind} and ${b.kind}`);
-  // Read under one protocol where that is possible, so that equal content has equal hashes.
+  // Both are read under one protocol where that is possible, so that equal content has equal hashes.
   const shared = [a.protocol, b.protocol].find(
     (version) => a.protocols.includes(version) && b.protocols.includes(version),
   );

@@ -5,20 +5,27 @@ import { slotKey } from '../commitments/account.js';
 import type { MidenObject } from '../model.js';
 import { requireAccount, wrongKind } from '../parts.js';
 import { protocolOf } from '../protocols/index.js';
-import type { InspectReport } from '../schemas.js';
+import type { InspectReport } from '../reports.js';
 import { matchTemplate } from '../template/match.js';
 import type { Template } from '../template/model.js';
 import { accountFields, entriesJson, otherReport, warningsOf } from './summary.js';
 import { examineAccount } from './verify.js';
 
+/** The options of `inspect`. */
 export interface InspectOptions {
-  /** From `parseTemplate`. */
+  /** The result of `parseTemplate`. The report then gives the account's slots the template's names and types. */
   template?: Template;
   /** Before 0.13, the account's slot that is the template's slot 0. By default it is worked out. */
   firstSlot?: number;
 }
 
-/** Says what an object is and holds. `ok` is false if it fails a check of `verify`, or does not match the template. */
+/**
+ * Says what an object is and what it holds. `ok` is false if it fails a check of `verify`, or does not match the template.
+ *
+ * @example
+ * const report = inspect(decode(readFileSync('faucet.mac')));
+ * if (report.kind === 'account-file') console.log(report.id, report.standard?.faucet?.symbol);
+ */
 export function inspect(object: MidenObject, { template, firstSlot }: InspectOptions = {}): InspectReport {
   const protocol = protocolOf(object.protocol);
   if (firstSlot !== undefined && !template) throw new SnapcodecError('USAGE', '--first-slot needs a --template');

@@ -1,6 +1,13 @@
 import { SnapcodecError } from '../../errors.js';
 import { idFromText } from '../address.js';
-import { headerElements, mapEntries, slotKey, storageElements, vaultEntries } from '../commitments/account.js';
+import {
+  headerElements,
+  mapEntries,
+  slotKey,
+  storageElements,
+  vaultEntries,
+  vaultTreeKey,
+} from '../commitments/account.js';
 import { isZeroWord, parseWord, sameWord, type Word, type WordEntry, wordToHex } from '../field.js';
 import type { Account, MidenObject, SlotKey } from '../model.js';
 import { requireAccount } from '../parts.js';
@@ -11,31 +18,41 @@ import { hashLeaf } from '../trees/leaf.js';
 import { RecordingMap } from '../trees/recording-map.js';
 import { Smt } from '../trees/smt.js';
 import type { SmtWitness } from '../trees/witness.js';
-import { typeOf } from '../wire/account-id.js';
+import { idVersionOf, typeOf } from '../wire/account-id.js';
 import { examineAccount, requirePassed, toWord } from './verify.js';
 
+/** What `prove` is to prove. A word is four felts, or text that `parseWord` reads. */
 export interface ProveRequest {
-  /** Raw keys, each with the name or the index of its map. */
-  keys?: { slot: SlotKey; key: Word | string }[];
-  /** The id or address of a fungible faucet, or the vault key or value of an asset. */
-  assets?: (Word | string)[];
+  /** The raw keys to prove, each with the name or the index of its map. */
+  keys?: readonly { slot: SlotKey; key: Word | string }[];
+  /** The assets to prove. Each is the id or the address of a fungible faucet, or an asset's vault key or value. */
+  assets?: readonly (Word | string)[];
 }
 
+/** The witness for one map, or for the vault. */
 export interface TreeWitness extends SmtWitness {
-  /** Missing for the vault. */
+  /** The map's slot. It is missing for the vault. */
   slot?: SlotKey;
+  /** The root of the tree. */
   root: Word;
-  /** In the order asked for. The value of a key that is absent is the zero word. */
+  /**
+   * The keys in the order of the request. `rawKey` is given where the tree holds its hash, which is `treeKey`.
+   * The value of an absent key is the zero word.
+   */
   openings: { rawKey?: Word; treeKey: Word; value: Word }[];
 }
 
-/** Witnesses, and the felts that tie their roots to the account's commitment. */
+/** The result of `prove`: witnesses, and the felts that tie their roots to the account's commitment. */
 export interface AccountProof {
+  /** The protocol that the account was read as. */
   protocol: string;
+  /** The account's commitment. */
   commitment: Word;
+  /** One witness for each map that was asked about, and then one for the vault. */
   witnesses: TreeWitness[];
+  /** The felts whose hash is the commitment. They include the vault's root and the storage commitment. */
   headerElements: bigint[];
-  /** Only if a map is proved, for it shows the word of every slot. */
+  /** The felts whose hash is the storage commitment. They show every slot's word, so they are given only for a map. */
   storageElements?: bigint[];
 }
 
@@ -70,15 +87,19 @@ function mapWitnesses(protocol: Protocol, account: Account, keys: NonNullable<Pr
   });
 }
 
-/** A faucet stands for all that the vault holds of its token: since 0.14 that can be two balances. */
-function vaultKeys({ assets }: Protocol, { vault }: Account, wanted: Word | string): Word[] {
+/** A faucet stands for all that the vault holds of its token. In 0.14 and 0.15 that can be two balances. */
+function vaultKeys({ assets, account }: Protocol, { vault }: Account, wanted: Word | string): Word[] {
   const faucet = typeof wanted === 'string' ? idFromText(wanted.trim()) : undefined;
   if (!faucet) {
     const word = typeof wanted === 'string' ? parseWord(wanted) : wanted;
     const held = vault.find((asset) => asset.type === 'non-fungible' && sameWord(asset.value, word));
     return [held ? assets.key(held) : word];
   }
-  if (typeOf(faucet.prefix) !== 'fungible-faucet') {
+  if (idVersionOf(faucet.prefix) !== account.idVersion)
+    throw new SnapcodecError('USAGE', "the faucet's id is of another protocol than the account", {
+      found: `${wanted}`,
+    });
+  if (!['fungible-faucet', 'unspecified'].includes(typeOf(faucet.prefix))) {
     throw new SnapcodecError('USAGE', 'not a fungible faucet; name a non-fungible asset by its vault key', {
       found: `${wanted}`,
     });
@@ -89,13 +110,21 @@ function vaultKeys({ assets }: Protocol, { vault }: Account, wanted: Word | stri
   return sameWord(keys[0], keys[1]) || !isHeld(keys[1]) ? [keys[0]] : keys.filter(isHeld);
 }
 
-/** The smallest witness for some map keys and assets of an account, whether they are present or not. */
+/**
+ * Builds the smallest witness for some of an account's map keys and assets. What is absent is proved absent.
+ *
+ * @example
+ * const proof = prove(decode(readFileSync('shop.mac')), { keys: [{ slot: 'shop::prices', key: '0,0,0,7' }] });
+ * console.log(proof.witnesses[0].openings[0].value);
+ */
 export function prove(object: MidenObject, { keys = [], assets = [] }: ProveRequest): AccountProof {
   const protocol = protocolOf(object.protocol);
   const account = requireAccount(object);
   if (keys.length + assets.length === 0)
     throw new SnapcodecError('USAGE', 'nothing to prove; pass --slot and --key, or --asset');
-  const assetKeys = assets.flatMap((asset) => vaultKeys(protocol, account, asset)).map((treeKey) => ({ treeKey }));
+  const assetKeys = assets
+    .flatMap((asset) => vaultKeys(protocol, account, asset))
+    .map((key) => ({ ...(protocol.assets.hashesKeys && { rawKey: key }), treeKey: vaultTreeKey(protocol, key) }));
   const witnesses = mapWitnesses(protocol, account, keys);
   if (assets.length > 0) witnesses.push(witnessOf(protocol, vaultEntries(protocol, account.vault), assetKeys));
   const { commitments, checks } = examineAccount(object);

@@ -1,13 +1,20 @@
-// An object's ids, commitments and content, as the reports give them.
+// These functions put an object's ids, commitments and content into the form of the reports.
 import { testnetAddresses } from '../address.js';
 import { counted } from '../checks/check.js';
 import { type AccountCommitments, accountCommitments, codeCommitment } from '../commitments/account.js';
-import { deltaCommitment, slotChanges } from '../commitments/delta.js';
-import { detailsCommitments, NOTE_TREE_DEPTH, noteCommitments, noteRootFromProof } from '../commitments/note.js';
+import { changeCommitment, slotChanges } from '../commitments/delta.js';
+import {
+  type DetailsCommitments,
+  detailsCommitments,
+  NOTE_TREE_DEPTH,
+  noteCommitments,
+  noteRootFromProof,
+} from '../commitments/note.js';
 import { sameWord, type Word, type WordEntry, wordToHex } from '../field.js';
 import type {
   Account,
   AccountDelta,
+  AccountPatch,
   Asset,
   FungibleAsset,
   MidenObject,
@@ -17,17 +24,26 @@ import type {
   NoteFile,
   NoteMetadata,
 } from '../model.js';
-import { keysIn, requireAccount } from '../parts.js';
+import { changeIn, detailsIn, keysIn, requireAccount } from '../parts.js';
 import type { Protocol } from '../protocol.js';
 import { protocolOf } from '../protocols/index.js';
-import type { AccountFields, DeltaFields, FungibleJson, NonFungibleJson, NoteFields } from '../schemas.js';
+import type {
+  AccountFields,
+  ChangeFields,
+  DeltaFields,
+  FungibleJson,
+  NonFungibleJson,
+  NoteFields,
+  PatchFields,
+  StandardAccount,
+} from '../reports.js';
+import { standardAccount, standardNote } from '../standard.js';
+import { namedValue } from '../token.js';
 import { idToHex, storageModeOf, typeOf } from '../wire/account-id.js';
 
-function hexOf<Name extends string>(words: Record<Name, Word>): Record<Name, string> {
-  return Object.fromEntries(Object.entries<Word>(words).map(([name, word]) => [name, wordToHex(word)])) as Record<
-    Name,
-    string
-  >;
+function hexOf<Words extends Partial<Record<keyof Words, Word>>>(words: Words): { [Name in keyof Words]: string } {
+  const entries = Object.entries(words as Record<string, Word>).map(([name, word]) => [name, wordToHex(word)]);
+  return Object.fromEntries(entries);
 }
 
 export const entriesJson = (entries: readonly WordEntry[]) => entries.map(({ key, value }) => hexOf({ key, value }));
@@ -43,16 +59,24 @@ function nonFungibleJson({ assets }: Protocol, asset: NonFungibleAsset): NonFung
   return { ...(asset.faucet && { faucet: idToHex(asset.faucet) }), ...words, ...callbacksJson(asset) };
 }
 
-function idFields({ id }: Account) {
+const assetJson = (protocol: Protocol, asset: Asset) =>
+  asset.type === 'fungible' ? fungibleJson(asset) : nonFungibleJson(protocol, asset);
+
+function hasFaucetStorage(account: Account, standard: StandardAccount | undefined): boolean {
+  return Boolean(standard?.faucet ?? namedValue(account, 'miden::standards::faucets::non_fungible::symbol'));
+}
+
+function idFields(protocol: Protocol, account: Account, standard: StandardAccount | undefined) {
+  const { id } = account;
   const [accountType, storageMode] = [typeOf(id.prefix), storageModeOf(id.prefix)];
   return {
     id: idToHex(id),
     idPrefix: `${id.prefix}`,
     idSuffix: `${id.suffix}`,
-    bech32: testnetAddresses(id),
+    bech32: testnetAddresses(protocol, id),
     accountType,
     storageMode,
-    isFaucet: accountType.endsWith('faucet'),
+    isFaucet: accountType === 'unspecified' ? hasFaucetStorage(account, standard) : accountType.endsWith('faucet'),
     isPublic: storageMode === 'public',
   };
 }
@@ -62,8 +86,9 @@ export function accountFields(object: MidenObject, commitments?: AccountCommitme
   const account = requireAccount(object);
   const { slotValues, ...hashes } = commitments ?? accountCommitments(protocol, account);
   const nonFungible = account.vault.filter((asset) => asset.type === 'non-fungible');
+  const standard = standardAccount(object.protocols, account);
   return {
-    ...idFields(account),
+    ...idFields(protocol, account, standard),
     nonce: `${account.nonce}`,
     seed: account.seed && wordToHex(account.seed),
     ...hexOf(hashes),
@@ -80,37 +105,45 @@ export function accountFields(object: MidenObject, commitments?: AccountCommitme
     procedures: account.code.procedures.map(({ root }) => wordToHex(root)),
     secretKeys: keysIn(object).length,
     keySchemes: keysIn(object).map(({ scheme }) => scheme),
+    ...(standard && { standard }),
   };
 }
 
-function detailsFields(protocol: Protocol, details: NoteDetails): NoteFields {
-  const { id, ...others } = detailsCommitments(protocol, details);
+function detailsFields(protocol: Protocol, details: NoteDetails, commitments: DetailsCommitments): NoteFields {
   return {
-    ...hexOf({ id, ...others, serial: details.serial }),
+    ...hexOf({ ...commitments, serial: details.serial }),
     inputs: details.inputs.map(String),
-    assets: details.assets.map((asset) =>
-      asset.type === 'fungible' ? fungibleJson(asset) : nonFungibleJson(protocol, asset),
-    ),
+    assets: details.assets.map((asset) => assetJson(protocol, asset)),
   };
 }
 
 function metadataFields(metadata: NoteMetadata): Partial<NoteFields> {
   const common = { sender: idToHex(metadata.sender), type: metadata.type, tag: metadata.tag };
   if ('aux' in metadata) return { ...common, executionHint: metadata.executionHint, aux: `${metadata.aux}` };
+  if ('attachments' in metadata) {
+    const attachments = metadata.attachments.map(({ scheme, words }) => ({
+      scheme,
+      elements: words.flat().map(String),
+    }));
+    return { ...common, attachments };
+  }
   const { type: kind, value } = metadata.attachment;
   return { ...common, attachment: { scheme: metadata.attachmentScheme, kind, elements: (value ?? []).map(String) } };
 }
 
-export function noteFields(protocol: Protocol, note: Note): NoteFields {
-  const commitment = wordToHex(noteCommitments(protocol, note).commitment);
-  return { ...detailsFields(protocol, note.details), commitment, ...metadataFields(note.metadata) };
+function noteFields(protocol: Protocol, note: Note): NoteFields {
+  return {
+    ...detailsFields(protocol, note.details, noteCommitments(protocol, note)),
+    ...metadataFields(note.metadata),
+  };
 }
 
-export function noteFileFields(protocol: Protocol, { type: form, value }: NoteFile): NoteFields {
+function noteFileFields(protocol: Protocol, { type: form, value }: NoteFile): NoteFields {
   if (form === 'id') return { form, id: wordToHex(value) };
   if (form === 'details') {
     const { details, afterBlock, tag } = value;
-    return { form, ...detailsFields(protocol, details), afterBlock, ...(tag !== null && { tag }) };
+    const fields = detailsFields(protocol, details, detailsCommitments(protocol, details));
+    return { form, ...fields, afterBlock, ...(tag !== null && { tag }) };
   }
   const { note, proof } = value;
   const root = proof.path.length === NOTE_TREE_DEPTH && {
@@ -119,43 +152,67 @@ export function noteFileFields(protocol: Protocol, { type: form, value }: NoteFi
   return { form, ...noteFields(protocol, note), block: proof.block, index: proof.index, ...root };
 }
 
+export function anyNoteFields(object: Extract<MidenObject, { kind: 'note' | 'note-file' }>): NoteFields {
+  const [protocol, details] = [protocolOf(object.protocol), detailsIn(object)];
+  const fields = object.kind === 'note' ? noteFields(protocol, object.value) : noteFileFields(protocol, object.value);
+  const standard = details && standardNote(object.protocols, details);
+  return { ...fields, ...(standard && { standard }) };
+}
+
+function changeFields(protocol: Protocol, change: AccountDelta | AccountPatch): Omit<ChangeFields, 'id'> {
+  const slots = slotChanges(change);
+  return {
+    commitment: wordToHex(changeCommitment(protocol, change)),
+    ...(change.code && { codeCommitment: wordToHex(codeCommitment(protocol, change.code)) }),
+    values: slots
+      .filter((slot) => slot.type === 'value')
+      .map(({ slot, value, operation }) => ({ slot, value: wordToHex(value), ...(operation && { operation }) })),
+    maps: slots
+      .filter((slot) => slot.type === 'map')
+      .map(({ slot, writes, operation }) => ({ slot, entries: entriesJson(writes), ...(operation && { operation }) })),
+  };
+}
+
 export function deltaFields(protocol: Protocol, delta: AccountDelta): DeltaFields {
-  const changes = slotChanges(delta);
   return {
     id: idToHex(delta.id),
     nonceDelta: `${delta.nonceDelta}`,
-    commitment: wordToHex(deltaCommitment(protocol, delta)),
-    ...(delta.code && { codeCommitment: wordToHex(codeCommitment(protocol, delta.code)) }),
-    values: changes
-      .filter((change) => change.type === 'value')
-      .map(({ slot, value }) => ({ slot, value: wordToHex(value) })),
-    maps: changes
-      .filter((change) => change.type === 'map')
-      .map(({ slot, writes }) => ({ slot, entries: entriesJson(writes) })),
+    ...changeFields(protocol, delta),
     fungibleAssets: delta.fungible.map(fungibleJson),
     added: delta.added.map((asset) => nonFungibleJson(protocol, asset)),
     removed: delta.removed.map((asset) => nonFungibleJson(protocol, asset)),
   };
 }
 
-/** The report on anything but an account, without its `ok`. */
+export function patchFields(protocol: Protocol, patch: AccountPatch): PatchFields {
+  return {
+    id: idToHex(patch.id),
+    finalNonce: patch.nonce === null ? null : `${patch.nonce}`,
+    ...changeFields(protocol, patch),
+    assets: patch.assets.map((asset) => assetJson(protocol, asset)),
+    removedAssets: patch.removedAssets.map(wordToHex),
+  };
+}
+
+/** Returns the report on anything but an account, without its `ok`. */
 export function otherReport(object: Exclude<MidenObject, { kind: 'account' | 'account-file' }>) {
   const protocol = protocolOf(object.protocol);
   const head = { protocol: object.protocol, protocols: object.protocols, warnings: warningsOf(object) };
   if (object.kind === 'delta') return { kind: object.kind, ...head, ...deltaFields(protocol, object.value) };
-  const fields = object.kind === 'note' ? noteFields(protocol, object.value) : noteFileFields(protocol, object.value);
-  return { kind: object.kind, ...head, ...fields };
+  if (object.kind === 'patch') return { kind: object.kind, ...head, ...patchFields(protocol, object.value) };
+  return { kind: object.kind, ...head, ...anyNoteFields(object) };
 }
 
-/** A delta that only raises the nonce has the same bytes under two hashes. Nothing else that fits twice hashes twice. */
-function otherCommitments({ kind, value, protocol, protocols }: MidenObject): string[] {
-  if (kind !== 'delta') return [];
-  const chosen = deltaCommitment(protocolOf(protocol), value);
-  return protocols.flatMap((version) => {
-    const commitment = deltaCommitment(protocolOf(version), value);
+/** A delta or a patch without assets can have the same bytes in protocols that hash it differently. No other kind can. */
+function otherCommitments(object: MidenObject): string[] {
+  const change = changeIn(object);
+  if (!change) return [];
+  const chosen = changeCommitment(protocolOf(object.protocol), change);
+  return object.protocols.flatMap((version) => {
+    const commitment = changeCommitment(protocolOf(version), change);
     if (sameWord(commitment, chosen)) return [];
     return [
-      `read as ${protocol}; in protocol ${version}, which also fits, the commitment is ${wordToHex(commitment)}. Choose with --protocol`,
+      `read as ${object.protocol}; in protocol ${version}, which also fits, the commitment is ${wordToHex(commitment)}. Choose with --protocol`,
     ];
   });
 }

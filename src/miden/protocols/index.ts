@@ -6,11 +6,16 @@ import { v0_11 } from './v0_11/index.js';
 import { v0_12 } from './v0_12/index.js';
 import { v0_13 } from './v0_13/index.js';
 import { v0_14 } from './v0_14/index.js';
+import { v0_15 } from './v0_15/index.js';
+import { v0_16 } from './v0_16/index.js';
+import { v0_17 } from './v0_17/index.js';
+import { v0_18 } from './v0_18/index.js';
 
-/** Oldest first. */
+/** The order is oldest first, and reports list protocols in it. */
 export const protocols = new Registry<Protocol>('Miden protocol', 'USAGE');
-for (const protocol of [v0_10, v0_11, v0_12, v0_13, v0_14]) protocols.register(protocol);
+for (const protocol of [v0_10, v0_11, v0_12, v0_13, v0_14, v0_15, v0_16, v0_17, v0_18]) protocols.register(protocol);
 
+/** The versions of the protocols that snapcodec reads, oldest first. */
 export const PROTOCOLS: readonly string[] = Object.freeze(protocols.all().map(({ version }) => version));
 
 export const SUPPORTED = `${PROTOCOLS[0]} to ${PROTOCOLS[PROTOCOLS.length - 1]}`;

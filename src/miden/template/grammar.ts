@@ -1,4 +1,4 @@
-// What the two dialects of template have in common.
+// Both dialects of template share these parts.
 import { z } from 'zod';
 import { FELT_TYPES, WORD_TYPES } from './types.js';
 

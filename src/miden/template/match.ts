@@ -3,7 +3,7 @@ import { slotKey } from '../commitments/account.js';
 import { isZeroWord, sameWord, type Word, type WordEntry, wordToHex, ZERO_WORD } from '../field.js';
 import type { Account, Slot } from '../model.js';
 import type { Protocol } from '../protocol.js';
-import type { TemplateReport, TypedWord } from '../schemas.js';
+import type { TemplateReport, TypedWord } from '../reports.js';
 import type { Field, SlotShape, Template, WordShape } from './model.js';
 import { FELT_TYPES } from './types.js';
 
@@ -102,7 +102,7 @@ function matchAt({ storage }: Protocol, account: Account, template: Template, fi
   return { name: template.name, slots, mismatches };
 }
 
-/** Where a numbered template's slots may begin. Each procedure records the range of its own component. */
+/** Finds where a numbered template's slots may begin. Each procedure records the range of its own component. */
 function possibleStarts({ code, storage }: Account, size: number): number[] {
   const recorded = code.procedures.flatMap(({ storage: range }) => (range?.size === size ? [range.offset] : []));
   if (recorded.length > 0) return [...new Set(recorded)];

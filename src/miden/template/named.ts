@@ -1,4 +1,4 @@
-// The dialect since 0.13: `[[storage.slots]]` tables with a `name`. Whoever makes an account may override its defaults.
+// Since 0.13 a template has `[[storage.slots]]` tables with a `name`. Whoever makes an account may override its defaults.
 import { z } from 'zod';
 import { feltType, four, labels, refuse, wordType } from './grammar.js';
 import type { Field, TemplateSlot } from './model.js';

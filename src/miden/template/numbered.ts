@@ -1,13 +1,21 @@
-// The dialect of 0.10 to 0.12: `[[storage]]` tables with a `slot` or `slots`.
+// Up to 0.12 a template has `[[storage]]` tables with a `slot` or `slots`.
 import { z } from 'zod';
 import { wordFromHex } from '../field.js';
 import { feltType, four, labels, refuse, wordType } from './grammar.js';
 import type { Field, SlotShape, TemplateSlot, WordShape } from './model.js';
 import { FELT_TYPES } from './types.js';
 
+/** The oldest templates write a value that is chosen later as `{{name}}`. */
+const PLACEHOLDER = /^\{\{([\w.-]+)\}\}$/;
+
+function fieldFromText(text: string): { name: string } | { value: string } {
+  const name = PLACEHOLDER.exec(text)?.[1];
+  return name === undefined ? { value: text } : { name };
+}
+
 const field = z
   .preprocess(
-    (input) => (typeof input === 'string' ? { value: input } : input),
+    (input) => (typeof input === 'string' ? fieldFromText(input) : input),
     z.object(
       { ...labels, type: feltType.default('felt'), value: z.string().optional() },
       'expected a quoted number or a table',
@@ -26,6 +34,7 @@ const fields = four(field);
 
 /** Short hex is padded on the right, so "0x1" is the felt 16. */
 const hexWord = z.string().transform((text, context): WordShape => {
+  if (PLACEHOLDER.test(text)) return 'word';
   const word = text.startsWith('0x') ? wordFromHex(text.padEnd(66, '0')) : undefined;
   return word ? word.map((initial) => ({ type: 'felt', initial })) : refuse(context, 'expected a word in hex');
 });
@@ -43,8 +52,13 @@ const entry = z
     slot: index.optional(),
     slots: z.array(index).optional(),
     type: z.union([z.literal('map'), wordType]).optional(),
-    value: fields.optional(),
-    values: z.array(z.union([fields, z.object({ key: word, value: word })])).optional(),
+    value: z.union([hexWord, fields]).optional(),
+    values: z
+      .preprocess(
+        (input) => (typeof input === 'string' && PLACEHOLDER.test(input) ? [] : input),
+        z.array(z.union([fields, z.object({ key: word, value: word })])),
+      )
+      .optional(),
   })
   .transform(({ name, description, slot, slots, type, value, values }, context): TemplateSlot[] => {
     const words = (values ?? []).filter((item) => Array.isArray(item));

@@ -2,15 +2,22 @@ import { parse, TomlError } from 'smol-toml';
 import { z } from 'zod';
 import { SnapcodecError } from '../../errors.js';
 import { decodeText } from '../../runtime/text.js';
-import { kindByMagic } from '../marks.js';
+import { codeFileName, kindByFrame, kindByMagic } from '../marks.js';
 import type { Template } from './model.js';
 import { namedStorage } from './named.js';
 import { numberedStorage } from './numbered.js';
 
-// Strict, or a file with a misspelt `storage` would describe no slots and so match every account.
+// The keys are checked strictly, or a file with a misspelt `storage` would describe no slots and so match every account.
 const unused = z.unknown().optional();
 const component = <Storage extends z.ZodType>(storage: Storage) =>
-  z.strictObject({ name: z.string(), description: unused, version: unused, 'supported-types': unused, storage });
+  z.strictObject({
+    name: z.string(),
+    description: unused,
+    version: unused,
+    'supported-types': unused,
+    targets: unused,
+    storage,
+  });
 const numbered = component(numberedStorage);
 const named = component(namedStorage.default([]));
 
@@ -28,7 +35,7 @@ function readToml(text: string): Record<string, unknown> {
   }
 }
 
-/** Of the forms that a value may take, the complaint about the one that it comes closest to. */
+/** A value may take several forms. This returns the complaint about the form that it comes closest to. */
 function closest(issue: z.core.$ZodIssue): Pick<z.core.$ZodIssue, 'path' | 'message'> {
   if (issue.code !== 'invalid_union') return issue;
   const isOtherForm = ({ code, path }: z.core.$ZodIssue) =>
@@ -39,11 +46,18 @@ function closest(issue: z.core.$ZodIssue): Pick<z.core.$ZodIssue, 'path' | 'mess
   return { path: [...issue.path, ...path], message };
 }
 
-/** Reads a component's TOML metadata, in either dialect. Bytes may be UTF-8 or UTF-16, with any line ends. */
+/**
+ * Reads the TOML file that describes an account component's storage, for the option `template` of `inspect`.
+ * Bytes may be UTF-8 or UTF-16, with any line ends.
+ *
+ * @example
+ * const template = parseTemplate(readFileSync('shop.toml'));
+ * console.log(inspect(decode(readFileSync('shop.mac')), { template }));
+ */
 export function parseTemplate(source: string | Uint8Array): Template {
   const bytes = typeof source === 'string' ? Buffer.from(source) : source;
-  if (kindByMagic(bytes) === 'account-file')
-    throw new SnapcodecError('USAGE', 'this is an account file, not a template');
+  const other = (kindByMagic(bytes) ?? kindByFrame(bytes)) === 'account-file' ? 'an account file' : codeFileName(bytes);
+  if (other) throw new SnapcodecError('USAGE', `this is ${other}, not a template`);
   const document = readToml(decodeText(bytes));
   const result = (Array.isArray(document.storage) ? numbered : named).safeParse(document, {
     error: ({ input }) => (input === undefined ? 'a key is missing' : undefined),

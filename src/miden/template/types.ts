@@ -1,8 +1,9 @@
-// The types that a template may name, over all protocols.
+// A template of any protocol may name any of these types.
 import { feltFromText } from '../field.js';
+import { symbolFromFelt, symbolToFelt } from '../token.js';
 
 interface FeltType {
-  /** Undefined if the felt is no value of the type. */
+  /** Returns undefined if the felt is not a value of the type. */
   show(felt: bigint): string | undefined;
   parse(text: string): bigint | undefined;
 }
@@ -19,23 +20,7 @@ function oneOf(names: (string | undefined)[]): FeltType {
   return { show, parse: (text) => (show(parse(text)) ? parse(text) : undefined) };
 }
 
-const LETTERS = 26n;
-const A = 'A'.charCodeAt(0);
-
-/** Its letters as a number in base 26, followed by their count as one more digit. */
-const tokenSymbol: FeltType = {
-  show(felt) {
-    const length = Number(felt % LETTERS);
-    if (length < 1 || length > 12 || felt >= LETTERS ** BigInt(length + 1)) return undefined;
-    const digit = (place: number) => Number((felt / LETTERS ** BigInt(length - place)) % LETTERS);
-    return String.fromCharCode(...Array.from({ length }, (_, place) => A + digit(place)));
-  },
-  parse(text) {
-    if (!/^[A-Z]{1,12}$/.test(text)) return undefined;
-    const letters = [...text].reduce((sum, letter) => sum * LETTERS + BigInt(letter.charCodeAt(0) - A), 0n);
-    return letters * LETTERS + BigInt(text.length);
-  },
-};
+const tokenSymbol: FeltType = { show: symbolFromFelt, parse: symbolToFelt };
 
 export const FELT_TYPES = new Map<string, FeltType>([
   ['void', below(1n)],
@@ -45,6 +30,9 @@ export const FELT_TYPES = new Map<string, FeltType>([
   ['felt', below(2n ** 64n)],
   ['bool', oneOf(['false', 'true'])],
   ['token_symbol', tokenSymbol],
+  ['tokensymbol', tokenSymbol],
+  ['miden::standards::faucets::fungible::token_symbol', tokenSymbol],
+  ['miden::standards::access::role_symbol', below(2n ** 64n)],
   ['miden::standards::fungible_faucets::metadata::token_symbol', tokenSymbol],
   ['miden::standards::auth::scheme', oneOf([undefined, 'EcdsaK256Keccak', 'Falcon512Poseidon2'])],
 ]);

@@ -1,9 +1,9 @@
-// The one walk from leaves to root, which every tree, path and witness uses.
+// Every tree, path and witness uses this one walk from the leaves to the root.
 import { sameWord, type Word } from '../field.js';
 import type { Hasher } from '../hash/hasher.js';
 import { NodeIndex } from './node-index.js';
 
-/** Where the hashes of a tree's nodes are. The root of an empty subtree is undefined. */
+/** Gives access to the hashes of a tree's nodes. The root of an empty subtree is undefined. */
 export interface Nodes {
   get(index: NodeIndex): Word | undefined;
   set?(index: NodeIndex, hash: Word | undefined): void;
@@ -23,7 +23,7 @@ export function nodesInMemory(): Required<Nodes> {
 }
 
 /**
- * The root of a tree of `depth` levels once the `changed` nodes, by position, are put in at depth `from`.
+ * Computes the root of a tree of `depth` levels once the `changed` nodes, by position, are put in at depth `from`.
  * Each node above them is hashed once, and passed to `nodes.set`. With no change, the tree is taken to be empty.
  */
 export function climb(hasher: Hasher, depth: number, changed: Map<bigint, Word>, nodes: Nodes, from = depth): Word {
@@ -42,7 +42,7 @@ export function climb(hasher: Hasher, depth: number, changed: Map<bigint, Word>,
   return level.get(0n) ?? hasher.emptyRoot(depth);
 }
 
-/** The siblings on the way from a leaf to the root. */
+/** Returns the siblings on the way from a leaf to the root. */
 export function pathOf(hasher: Hasher, leaf: NodeIndex, nodes: Nodes): Word[] {
   return Array.from(
     { length: leaf.depth },
@@ -50,7 +50,7 @@ export function pathOf(hasher: Hasher, leaf: NodeIndex, nodes: Nodes): Word[] {
   );
 }
 
-/** The root to which a leaf and its siblings, listed from the leaf upwards, lead. */
+/** Computes the root to which a leaf and its siblings, listed from the leaf upwards, lead. */
 export function rootFromPath(hasher: Hasher, leaf: Word, position: bigint, path: readonly Word[]): Word {
   const { depth } = new NodeIndex(path.length, position);
   return climb(hasher, depth, new Map([[position, leaf]]), { get: (index) => path[depth - index.depth] });

@@ -9,9 +9,11 @@ import { climb, NO_NODES } from './climb.js';
 export const SMT_DEPTH = 64;
 const MOST_ENTRIES = 1024;
 
-/** The entries whose keys end in the felt `index`, in the order of their keys. */
+/** A leaf of an `Smt`. It holds all entries whose keys end in the same felt. */
 export interface SmtLeaf {
+  /** The leaf's position, which is the last felt of each of its keys. */
   index: bigint;
+  /** The entries, in the order of their keys. */
   entries: WordEntry[];
 }
 
@@ -20,7 +22,7 @@ export function leafElements({ entries }: SmtLeaf): bigint[] {
 }
 
 export function hashLeaf(hasher: Hasher, leaf: SmtLeaf): Word {
-  return hasher.hashElements(leafElements(leaf));
+  return hasher.hashInDomain(leafElements(leaf), hasher.leafDomain);
 }
 
 export function hashLeaves(hasher: Hasher, leaves: readonly SmtLeaf[]): Map<bigint, Word> {
@@ -31,7 +33,7 @@ export function valueIn(leaf: SmtLeaf, key: Word): Word {
   return leaf.entries.find((entry) => sameWord(entry.key, key))?.value ?? ZERO_WORD;
 }
 
-/** The leaves that the writes touch, as they are afterwards. */
+/** Returns the leaves that the writes touch, as they are afterwards. */
 export function changedLeaves(writes: Iterable<WordEntry>, before: (index: bigint) => WordEntry[]): SmtLeaf[] {
   const touched = new Map<bigint, WordEntry[]>();
   for (const write of writes) {
@@ -42,7 +44,7 @@ export function changedLeaves(writes: Iterable<WordEntry>, before: (index: bigin
   return Array.from(touched, ([index, entries]) => ({ index, entries: liveEntries(entries) }));
 }
 
-/** The root of an Smt of these entries, without keeping its nodes. */
+/** Computes the root of an Smt of these entries, without keeping its nodes. */
 export function rootOfEntries(hasher: Hasher, entries: Iterable<WordEntry>): Word {
   return climb(
     hasher,

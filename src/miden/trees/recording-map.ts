@@ -15,29 +15,32 @@ export class RecordingMap {
     this.#root = tree.root;
   }
 
+  /** Returns the value of a key after the writes so far. */
   get(key: Word): Word {
     return this.#writes.get(this.#touch(key))?.value ?? this.#unchangedTree().get(key);
   }
 
+  /** Records a write. */
   set(key: Word, value: Word): void {
     this.#writes.set(this.#touch(key), { key, value });
   }
 
+  /** Records that a key is removed. */
   delete(key: Word): void {
     this.set(key, ZERO_WORD);
   }
 
-  /** The last write to each key, for `Smt.update` or `witnessRoot`. */
+  /** Returns the last write to each key, for `Smt.update` or `witnessRoot`. */
   writes(): WordEntry[] {
     return uniqueByKey(this.#writes.values(), ({ key }) => key);
   }
 
-  /** The touched keys that the tree holds, with the values that they had at the start. */
+  /** Returns the touched keys that the tree holds, with the values that they had at the start. */
   trace(): WordEntry[] {
     return liveEntries(Array.from(this.#touched.values(), (key) => ({ key, value: this.#unchangedTree().get(key) })));
   }
 
-  /** The smallest witness that lets someone repeat the reads and writes. It also covers keys that were absent. */
+  /** Returns the smallest witness that lets someone repeat the reads and writes. It also covers keys that were absent. */
   witness(): SmtWitness {
     return this.#unchangedTree().witness(this.#touched.values());
   }

@@ -6,7 +6,9 @@ import { NodeIndex } from './node-index.js';
 
 /** A sparse Merkle tree of fixed depth whose leaves are the words themselves. A missing leaf is the zero word. */
 export class SimpleSmt {
+  /** The hash function of the tree. */
   readonly hasher: Hasher;
+  /** The number of levels below the root. */
   readonly depth: number;
   readonly #nodes = nodesInMemory();
   #root: Word;
@@ -25,6 +27,7 @@ export class SimpleSmt {
     this.#root = climb(hasher, depth, level, this.#nodes);
   }
 
+  /** Returns a leaf, or the zero word if it is missing. */
   get root(): Word {
     return this.#root;
   }
@@ -33,12 +36,13 @@ export class SimpleSmt {
     return this.#nodes.get(new NodeIndex(this.depth, position)) ?? ZERO_WORD;
   }
 
+  /** Replaces a leaf. */
   set(position: bigint, leaf: Word): void {
     leaf.forEach(checkFelt);
     this.#root = climb(this.hasher, this.depth, new Map([[position, leaf]]), this.#nodes);
   }
 
-  /** The leaf's path, for `rootFromPath`. */
+  /** Returns the leaf's path, for `rootFromPath`. */
   open(position: bigint): Word[] {
     return pathOf(this.hasher, new NodeIndex(this.depth, position), this.#nodes);
   }

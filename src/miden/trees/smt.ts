@@ -10,7 +10,7 @@ import { MemoryStorage, type SmtStorage } from './storage.js';
 import { SUBTREE_LEVELS, Subtree } from './subtree.js';
 import { type SmtProof, type SmtWitness, siblingsOf } from './witness.js';
 
-/** As upstream, we keep the levels down to here in memory, and rebuild them when a storage is opened. */
+/** Like upstream, we keep the levels down to here in memory, and rebuild them when a storage is opened. */
 const TOP_DEPTH = 24;
 
 const entriesWire = checked(list(wordEntry), (entries) =>
@@ -19,7 +19,9 @@ const entriesWire = checked(list(wordEntry), (entries) =>
 
 /** Miden's sparse Merkle tree from words to words, of depth 64. A key's last felt is the index of its leaf. */
 export class Smt {
+  /** The hash function of the tree. */
   readonly hasher: Hasher;
+  /** Where the leaves and the lower levels are kept. */
   readonly storage: SmtStorage;
   readonly #top = nodesInMemory();
   #root: Word;
@@ -38,25 +40,29 @@ export class Smt {
     this.#root = climb(hasher, SMT_DEPTH, level, this.#top, TOP_DEPTH);
   }
 
+  /** Builds a tree in memory. */
   static fromEntries(hasher: Hasher, entries: Iterable<WordEntry>): Smt {
     const tree = new Smt(hasher);
     tree.update(entries);
     return tree;
   }
 
+  /** Reads Miden's serialized `Smt`. */
   static fromBytes(hasher: Hasher, bytes: Uint8Array): Smt {
     return Smt.fromEntries(hasher, decode(entriesWire, bytes));
   }
 
+  /** Serializes the entries as Miden does. */
   toBytes(): Uint8Array {
     return encode(entriesWire, this.entries());
   }
 
+  /** Returns the value of a key, or the zero word if the key is absent. */
   get root(): Word {
     return this.#root;
   }
 
-  /** In the order of their keys. */
+  /** Returns all entries in the order of their keys. */
   entries(): WordEntry[] {
     return liveEntries([...this.storage.leaves()].flatMap((leaf) => leaf.entries));
   }
@@ -66,12 +72,12 @@ export class Smt {
     return valueIn(this.#leaf(key[3]), key);
   }
 
-  /** The zero word removes the key. */
+  /** Writes one entry. The zero word removes the key. */
   set(key: Word, value: Word): void {
     this.update([{ key, value }]);
   }
 
-  /** Many writes at once, which hashes each node once. Nothing changes if one of them is refused. */
+  /** Makes many writes at once, and hashes each node only once. Nothing changes if one of them is refused. */
   update(writes: Iterable<WordEntry>): void {
     const leaves = changedLeaves(writes, (index) => this.#leaf(checkFelt(index)).entries);
     if (leaves.length === 0) return;
@@ -83,11 +89,12 @@ export class Smt {
     for (const subtree of subtrees.values()) this.storage.setSubtree(subtree);
   }
 
+  /** Returns a proof of what the key holds, for `verifySmtProof`. */
   open(key: Word): SmtProof {
     return { path: pathOf(this.hasher, new NodeIndex(SMT_DEPTH, key[3]), this.#nodes()), leaf: this.#leaf(key[3]) };
   }
 
-  /** The smallest witness for these keys, present or not. */
+  /** Returns the smallest witness for these keys, whether they are present or not. */
   witness(keys: Iterable<Word>): SmtWitness {
     const indexes = [...new Set(Array.from(keys, (key) => key[3]))].sort(compareFelts);
     const leaves = indexes.map((index) => this.#leaf(index));
@@ -103,7 +110,7 @@ export class Smt {
     return { index, entries: [...(this.storage.getLeaf(index)?.entries ?? [])] };
   }
 
-  /** All nodes. Each subtree is fetched once, into `fetched`. */
+  /** Gives access to all nodes. Each subtree is fetched once, into `fetched`. */
   #nodes(fetched = new Map<string, Subtree>()): Nodes {
     const holderOf = (index: NodeIndex): Required<Nodes> => {
       if (index.depth <= TOP_DEPTH) return this.#top;

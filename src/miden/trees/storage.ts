@@ -4,16 +4,21 @@ import type { Subtree } from './subtree.js';
 
 /** Where an Smt keeps its leaves, and its subtrees, which are rooted at depths 24, 32, 40, 48 and 56. */
 export interface SmtStorage {
+  /** Returns the leaf with this index, if it has entries. */
   getLeaf(index: bigint): SmtLeaf | undefined;
-  /** A leaf without entries is to be removed. */
+  /** Stores a leaf, or removes it if it has no entries. */
   setLeaf(leaf: SmtLeaf): void;
+  /** Lists all stored leaves, in any order. */
   leaves(): Iterable<SmtLeaf>;
+  /** Returns the subtree below this node, if it is not empty. */
   getSubtree(root: NodeIndex): Subtree | undefined;
-  /** An empty subtree is to be removed. */
+  /** Stores a subtree, or removes it if it is empty. */
   setSubtree(subtree: Subtree): void;
+  /** Lists all stored subtrees, in any order. */
   subtrees(): Iterable<Subtree>;
 }
 
+/** Keeps a tree in memory. An `Smt` uses it unless it is given another storage. */
 export class MemoryStorage implements SmtStorage {
   readonly #leaves = new Map<bigint, SmtLeaf>();
   readonly #subtrees = new Map<string, Subtree>();

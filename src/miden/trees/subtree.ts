@@ -10,7 +10,7 @@ export const SUBTREE_LEVELS = 8;
 const PLACES = 2 ** (SUBTREE_LEVELS + 1) - 2;
 const mask = fixedBytes(64);
 
-/** A bit for each node, level by level, then the hashes of those that are marked. */
+/** A mask has a bit for each node, level by level. The hashes of the marked nodes follow it. */
 const wire: Wire<Map<number, Word>> = {
   minSize: mask.minSize,
   read(cursor) {
@@ -36,6 +36,7 @@ const wire: Wire<Map<number, Word>> = {
 
 /** The eight levels of an Smt below `root`, in the form that upstream's LargeSmt stores (miden-crypto 0.19). */
 export class Subtree {
+  /** The node below which the eight levels lie. */
   readonly root: NodeIndex;
   #hashes = new Map<number, Word>();
 
@@ -43,16 +44,19 @@ export class Subtree {
     this.root = root;
   }
 
+  /** Reads a subtree as `LargeSmt` stores it. */
   static fromBytes(root: NodeIndex, bytes: Uint8Array): Subtree {
     const subtree = new Subtree(root);
     subtree.#hashes = decode(wire, bytes);
     return subtree;
   }
 
+  /** Serializes the subtree as `LargeSmt` stores it. */
   toBytes(): Uint8Array {
     return encode(wire, this.#hashes);
   }
 
+  /** Returns the hash of a node below the root, or undefined if all its leaves are empty. */
   get isEmpty(): boolean {
     return this.#hashes.size === 0;
   }
@@ -62,6 +66,7 @@ export class Subtree {
     return this.#hashes.get(this.#placeOf(index));
   }
 
+  /** Sets the hash of a node. Undefined marks the node as empty. */
   set(index: NodeIndex, hash: Word | undefined): void {
     if (hash) this.#hashes.set(this.#placeOf(index), hash);
     else this.#hashes.delete(this.#placeOf(index));

@@ -9,16 +9,19 @@ import { NodeIndex } from './node-index.js';
 export interface SmtProof {
   /** All 64 siblings, from the leaf upwards. */
   path: Word[];
+  /** The leaf in which the key is, or would be. */
   leaf: SmtLeaf;
 }
 
 /** Shows what several keys hold, with no hash that can be computed from the rest and none of an empty subtree. */
 export interface SmtWitness {
+  /** The leaves in which the keys are, or would be. */
   leaves: SmtLeaf[];
+  /** The other hashes that are needed to reach the root. */
   nodes: { index: NodeIndex; hash: Word }[];
 }
 
-/** Whether the tree with this root maps `key` to `value`. The zero word asks whether the key is absent. */
+/** Checks that the tree with this root maps `key` to `value`. The zero word asks whether the key is absent. */
 export function verifySmtProof(hasher: Hasher, { path, leaf }: SmtProof, key: Word, value: Word, root: Word): boolean {
   if (path.length !== SMT_DEPTH || leaf.index !== key[3] || leafObjection(leaf)) return false;
   return (
@@ -27,7 +30,7 @@ export function verifySmtProof(hasher: Hasher, { path, leaf }: SmtProof, key: Wo
   );
 }
 
-/** The siblings of the leaves' paths that lie on none of those paths, deepest first. */
+/** Returns the siblings of the leaves' paths that lie on none of those paths, deepest first. */
 export function siblingsOf(leaves: readonly SmtLeaf[]): NodeIndex[] {
   const siblings: NodeIndex[] = [];
   let level = new Set(leaves.map(({ index }) => index));
@@ -58,12 +61,12 @@ function leavesOf(witness: SmtWitness): (index: bigint) => SmtLeaf {
   };
 }
 
-/** What the witness says of a key. Believe it only if `witnessRoot` gives a root that you trust. */
+/** Returns what the witness says of a key. Believe it only if `witnessRoot` gives a root that you trust. */
 export function witnessValue(witness: SmtWitness, key: Word): Word {
   return valueIn(leavesOf(witness)(key[3]), key);
 }
 
-/** The root of the tree that the witness came from, after `writes` to keys that it covers. */
+/** Computes the root of the tree that the witness came from, after `writes` to keys that it covers. */
 export function witnessRoot(hasher: Hasher, witness: SmtWitness, writes: Iterable<WordEntry> = []): Word {
   if (witness.leaves.length === 0) throw new SnapcodecError('USAGE', 'a witness of no keys has no root');
   const leafAt = leavesOf(witness);

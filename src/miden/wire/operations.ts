@@ -1,4 +1,4 @@
-// The operations of a block, and how they are packed into the felts that its digest covers.
+// A block's operations are packed into felts, and its digest is the hash of those.
 import { readCount } from '../../binary/combinators.js';
 import type { Cursor } from '../../binary/cursor.js';
 import { u8 } from '../../binary/scalars.js';
@@ -27,7 +27,7 @@ export function readOperations(cursor: Cursor, immediates: CodeRules['immediates
   });
 }
 
-/** A group's felts: its opcodes, seven bits each with the first lowest, and then its immediates. */
+/** Returns a group's felts. The first holds its opcodes, seven bits each with the first lowest. Its immediates follow. */
 export function groupFelts(group: readonly Operation[]): bigint[] {
   const opcodes = group.reduceRight((packed, { opcode }) => (packed << 7n) | BigInt(opcode), 0n);
   return [opcodes, ...group.flatMap(({ immediate }) => immediate ?? [])];
@@ -37,7 +37,7 @@ export function padToBatches(felts: readonly bigint[]): bigint[] {
   return [...felts, ...new Array<bigint>(-felts.length & (BATCH_SIZE - 1)).fill(0n)];
 }
 
-/** Packs operations as the assembler does. One with an immediate never ends a full group. */
+/** Packs operations as the assembler does. An operation with an immediate never ends a full group. */
 export function packOperations(operations: readonly Operation[]): bigint[] {
   const batches: Operation[][][] = [];
   let free = 0;

@@ -10,22 +10,25 @@ const depth = atMost(u8, 64, 'a path is too long');
 
 export const plainPath: Wire<MerklePath> = vec(present(word), depth);
 
-/** A mask marks the siblings that are left out. The leaf's own is its highest bit. */
+/** A mask marks the siblings that a path leaves out. The leaf's own sibling has the highest bit. */
+export function maskOf(path: MerklePath): bigint {
+  return path.reduce((mask, sibling) => (mask << 1n) | (sibling ? 0n : 1n), 0n);
+}
+
+export function pathFromMask(mask: bigint, length: number, nextSibling: () => Word): MerklePath {
+  return Array.from({ length }, (_, height) => ((mask >> BigInt(length - 1 - height)) & 1n ? null : nextSibling()));
+}
+
 export const sparsePath: Wire<MerklePath> = {
   minSize: depth.minSize + u64.minSize,
   read(cursor) {
     const length = depth.read(cursor);
     const mask = atMost(u64, 2n ** BigInt(length) - 1n, 'the mask of a path is longer than the path').read(cursor);
-    return Array.from({ length }, (_, height) =>
-      (mask >> BigInt(length - 1 - height)) & 1n ? null : word.read(cursor),
-    );
+    return pathFromMask(mask, length, () => word.read(cursor));
   },
   write(writer, path) {
     depth.write(writer, path.length);
-    u64.write(
-      writer,
-      path.reduce((mask, sibling) => (mask << 1n) | (sibling ? 0n : 1n), 0n),
-    );
+    u64.write(writer, maskOf(path));
     for (const sibling of path) if (sibling) word.write(writer, sibling);
   },
 };
@@ -34,7 +37,7 @@ export function fillPath(hasher: Hasher, path: MerklePath): Word[] {
   return path.map((sibling, height) => sibling ?? hasher.emptyRoot(height));
 }
 
-/** The same bytes, as a path that has every sibling. */
+/** Reads the same bytes as a path that has every sibling. */
 export function filledPath(hasher: Hasher, wire: Wire<MerklePath>): Wire<Word[]> {
   const isLeftOut = (sibling: Word, height: number) =>
     wire === sparsePath && sameWord(sibling, hasher.emptyRoot(height));

@@ -1,11 +1,12 @@
+import { equal } from '../../binary/bytes.js';
 import { array, bytes, struct, transform, vec } from '../../binary/combinators.js';
 import { Cursor } from '../../binary/cursor.js';
 import { fixedBytes, u8, u64 } from '../../binary/scalars.js';
-import { unwritable, type Wire } from '../../binary/wire.js';
+import { encode, unwritable, type Wire } from '../../binary/wire.js';
 import { type ErrorPlace, SnapcodecError } from '../../errors.js';
 import { MODULUS, type Word, type WordEntry } from '../field.js';
 
-/** Reads on past faults that leave the layout clear, so that they can be reported together. Other cursors stop. */
+/** This cursor reads on past faults that leave the layout clear, so that they can be reported together. */
 export class TolerantCursor extends Cursor {
   readonly faults: SnapcodecError[] = [];
 
@@ -19,12 +20,46 @@ export class TolerantCursor extends Cursor {
   }
 }
 
+/** A cursor over one field of a file. Running out of bytes here does not mean that the file is truncated. */
+class FieldCursor extends Cursor {
+  readonly faults: SnapcodecError[] | undefined;
+
+  constructor(outer: Cursor, start: number, end: number) {
+    super(outer.bytes.subarray(0, end), start);
+    this.faults = faultsOf(outer);
+  }
+}
+
+function faultsOf(cursor: Cursor): SnapcodecError[] | undefined {
+  return cursor instanceof TolerantCursor || cursor instanceof FieldCursor ? cursor.faults : undefined;
+}
+
+/** Returns a cursor over a part of the same bytes. It keeps their offsets, and is as tolerant as the outer one. */
+export function cursorWithin(outer: Cursor, start: number, end: number): Cursor {
+  return new FieldCursor(outer, start, end);
+}
+
 /** A damaged file can have a fault in every few bytes, and an error is costly to make. */
 const MOST_FAULTS = 20;
 
 export function tolerate(cursor: Cursor, fault: () => SnapcodecError): void {
-  if (!(cursor instanceof TolerantCursor)) throw fault();
-  if (cursor.faults.length < MOST_FAULTS) cursor.faults.push(fault());
+  const faults = faultsOf(cursor);
+  if (!faults) throw fault();
+  if (faults.length < MOST_FAULTS) faults.push(fault());
+}
+
+/** Reports bytes that would not be written back as they are. It is for a value that does not keep their order. */
+export function canonical<T>(wire: Wire<T>, reason: string): Wire<T> {
+  return {
+    ...wire,
+    read(cursor) {
+      const offset = cursor.offset;
+      const value = wire.read(cursor);
+      if (!equal(encode(wire, value), cursor.bytes.subarray(offset, cursor.offset)))
+        tolerate(cursor, () => cursor.error(reason, { offset }));
+      return value;
+    },
+  };
 }
 
 export interface Objection extends ErrorPlace {
@@ -56,14 +91,14 @@ export function atMost<T extends number | bigint>(wire: Wire<T>, most: T, reason
   );
 }
 
-/** A field that this protocol lacks: it takes no bytes, and only `value` can be written. */
+/** Declares a field that this protocol lacks. It takes no bytes, and only `value` can be written. */
 export function absent<const T>(value: T): Wire<T> {
   return checked<T>({ minSize: 0, read: () => value, write: () => {} }, (given) =>
     given === value ? undefined : { reason: 'this protocol has no such field' },
   );
 }
 
-/** A field that this protocol has, though others lack it. */
+/** Declares a field that this protocol has, although others lack it. */
 export function present<T>(wire: Wire<T>): Wire<T | null> {
   return transform<T, T | null>(
     wire,
@@ -75,7 +110,7 @@ export function present<T>(wire: Wire<T>): Wire<T | null> {
   );
 }
 
-/** A byte that stands for a name. */
+/** Declares a byte that stands for a name. */
 export function named<const Name extends string>(noun: string, codes: Partial<Record<Name, number>>): Wire<Name> {
   const names = Object.keys(codes) as Name[];
   return transform(
@@ -93,12 +128,8 @@ export function named<const Name extends string>(noun: string, codes: Partial<Re
   );
 }
 
-/** Four letters, then the value. */
-export function withMagic<T>(magic: string, wire: Wire<T>): Wire<T> {
-  const expected = Buffer.from(magic);
-  const mark = checked(fixedBytes(4), (found) =>
-    expected.equals(found) ? undefined : { reason: `no "${magic}" mark` },
-  );
+function withPrefix<T>(prefix: Uint8Array, reason: string, wire: Wire<T>): Wire<T> {
+  const mark = checked(fixedBytes(prefix.length), (found) => (equal(found, prefix) ? undefined : { reason }));
   return {
     minSize: mark.minSize + wire.minSize,
     read(cursor) {
@@ -106,10 +137,20 @@ export function withMagic<T>(magic: string, wire: Wire<T>): Wire<T> {
       return wire.read(cursor);
     },
     write(writer, value) {
-      mark.write(writer, expected);
+      mark.write(writer, prefix);
       wire.write(writer, value);
     },
   };
+}
+
+/** Puts fixed letters in front of a value. */
+export function withMagic<T>(magic: string, wire: Wire<T>): Wire<T> {
+  return withPrefix(Buffer.from(magic), `no "${magic}" mark`, wire);
+}
+
+/** Puts a fixed byte in front of a value. `noun` says what the byte is. */
+export function withByte<T>(byte: number, noun: string, wire: Wire<T>): Wire<T> {
+  return withPrefix(Uint8Array.of(byte), `unknown ${noun}`, wire);
 }
 
 /** Looks at a byte ahead without moving. */
@@ -122,7 +163,7 @@ function vintSize(value: bigint): number {
   return Math.min(9, Math.ceil(value.toString(2).length / 7));
 }
 
-/** One to nine bytes. The zero bits at the low end of the first say how many more follow. */
+/** Miden's varint has one to nine bytes. The zero bits at the low end of the first say how many more follow. */
 export const vint: Wire<number> = {
   minSize: 1,
   read(cursor) {

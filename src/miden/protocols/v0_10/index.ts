@@ -1,6 +1,7 @@
-// Protocol 0.10 (miden-objects 0.10, VM 0.15, miden-crypto 0.14), in full. Each later folder holds its differences.
-import { u64Count, vec } from '../../../binary/combinators.js';
-import { u8 } from '../../../binary/scalars.js';
+// Protocol 0.10 (miden-objects 0.10, VM 0.15, miden-crypto 0.14) is given in full. Later folders hold only differences.
+// https://docs.rs/crate/miden-objects/0.10.0/source/src/
+import { option, struct, u64Count, vec } from '../../../binary/combinators.js';
+import { u8, u32 } from '../../../binary/scalars.js';
 import type { Wire } from '../../../binary/wire.js';
 import { MODULUS, type Word } from '../../field.js';
 import { rpo256 } from '../../hash/hasher.js';
@@ -11,9 +12,12 @@ import { absent, atMost, felt } from '../../wire/primitives.js';
 import { secretKey } from '../../wire/secret-key.js';
 import { assets } from './assets.js';
 import { code } from './code.js';
-import { metadata } from './metadata.js';
+import { delta } from './delta.js';
+import { files } from './files.js';
+import { metadata, metadataWord } from './metadata.js';
+import { standards } from './standards.js';
 
-/** Upstream compares words first felt first, and in the form in which it keeps felts in memory. */
+/** Upstream compares words from their first felt, and in the Montgomery form in which it keeps felts in memory. */
 function montgomeryRank(key: Word): Word {
   const [a, b, c, d] = key.map((value) => (value << 64n) % MODULUS);
   return [d, c, b, a];
@@ -35,18 +39,25 @@ export const v0_10: Protocol = {
     scalarPosition: 3,
   },
   account: {
+    idVersion: 0,
     holdsSeed: false,
-    deltaHoldsCode: false,
+    walletRouting: [0, 0xf8, 0],
     secretKey: secretKey({ 'falcon-512': 0 }),
     firstWord: ({ prefix, suffix }, nonce) => [suffix, prefix, 0n, nonce],
     idOfDigest: ([prefix, suffix]) => ({ prefix, suffix }),
   },
   note: {
-    metadata,
+    wire: (details) => struct({ metadata, details }),
     inputs: vec(felt, atMost(u8, 128, 'a note has too many inputs')),
     padsInputs: true,
+    metadataElements: (_hasher, metadata) => [...metadataWord(metadata)],
+    idCoversMetadata: false,
     path: plainPath,
+    fileTag: option(u32),
   },
+  delta,
+  files,
+  standards,
   smtProof: { path: plainPath, entryCount: u64Count },
   // The last felt of the list ends up on top.
   operandStack: (key, root) => [...root, ...key],

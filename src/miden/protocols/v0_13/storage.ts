@@ -11,16 +11,20 @@ import { checked, present } from '../../wire/primitives.js';
 
 const NAME = /^[a-z\d]\w*(::[a-z\d]\w*)+$/i;
 
-const text = transform(
-  bytes(u8),
-  (raw) => bufferOf(raw).toString('latin1'),
-  (name) => Buffer.from(name, 'latin1'),
-);
-const name = checked(text, (value) =>
-  NAME.test(value) ? undefined : { reason: 'invalid slot name', expected: 'words joined by ::' },
-);
+export function slotName(raw: Wire<Uint8Array>): Wire<string> {
+  const text = transform(
+    raw,
+    (name) => bufferOf(name).toString('latin1'),
+    (name) => Buffer.from(name, 'latin1'),
+  );
+  return checked(text, (name) =>
+    name.length <= 255 && NAME.test(name) ? undefined : { reason: 'invalid slot name', expected: 'words joined by ::' },
+  );
+}
 
-/** The suffix, then the prefix. */
+const name = slotName(bytes(u8));
+
+/** Returns the id's suffix, and then its prefix. */
 function slotId(slot: SlotKey): [bigint, bigint] {
   const digest = viewOf(blake3(Buffer.from(`${slot}`)));
   return [digest.getBigUint64(0, true) % MODULUS, digest.getBigUint64(8, true) % MODULUS];
@@ -31,5 +35,5 @@ export const namedStorage = {
   key: name as Wire<SlotKey>,
   rank: (slot) => [0n, 0n, ...slotId(slot)],
   elements: (slot, type, value) => [0n, type, ...slotId(slot), ...value],
-  deltaTag: (slot, count) => [count, ...slotId(slot)],
+  deltaTag: (slot, detail) => [detail, ...slotId(slot)],
 } satisfies Partial<StorageRules>;
