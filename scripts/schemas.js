@@ -3,6 +3,7 @@ import { MIDEN_SCHEMAS } from '../dist/miden/schemas.js';
 import { accountRow, accountsDocument } from '../dist/operations/accounts/schema.js';
 import { conformanceReport, generateSuiteReport, suiteCases } from '../dist/operations/conformance/schema.js';
 import { diffReport } from '../dist/operations/diff/schema.js';
+import { fetchReport } from '../dist/operations/fetch/schema.js';
 import { forkReport } from '../dist/operations/fork/schema.js';
 import { holderRow, holdersDocument } from '../dist/operations/holders/schema.js';
 import { inspectReport } from '../dist/operations/inspect/schema.js';
@@ -17,6 +18,7 @@ import { failure } from '../dist/schema/failure.js';
 export const SCHEMAS = {
   inspect: inspectReport,
   verify: verifyReport,
+  fetch: fetchReport,
   accounts: accountsDocument,
   account: accountRow,
   holders: holdersDocument,

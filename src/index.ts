@@ -51,6 +51,14 @@ export { generateSuite } from './operations/conformance/suite/generate.js';
 export { runSuite } from './operations/conformance/suite/run.js';
 export { diff } from './operations/diff/index.js';
 export type { DiffOptions, DiffReport } from './operations/diff/schema.js';
+export { fetchSnapshot } from './operations/fetch/index.js';
+export type {
+  DroppedSource,
+  FetchedArchive,
+  FetchOptions,
+  FetchReport,
+  FetchTrust,
+} from './operations/fetch/schema.js';
 export { fork } from './operations/fork/index.js';
 export type { ForkOptions, ForkProgram, ForkReport } from './operations/fork/schema.js';
 export { exportHolders, holders } from './operations/holders/index.js';

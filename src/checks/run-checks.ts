@@ -85,7 +85,10 @@ function firstRequest({ parts, manifest }: Snapshot, { watch = [], partition }: 
 function otherRequests({ snapshot, request, totals, checks }: CheckedSnapshot): TotalsRequest[] {
   const { leaves } = request;
   if (!leaves || totals.storedHashes.wrong > 0) return [];
-  if (hasFailed(checks, ...withBaseNames('lattice-hash'))) return [{ ...request, lattice: { withRentEpoch: true } }];
+  if (hasFailed(checks, ...withBaseNames('lattice-hash'))) {
+    const baseProvesForm = checks.some(({ name, status }) => name === 'base-lattice-hash' && status === 'pass');
+    return baseProvesForm ? [] : [{ ...request, lattice: { withRentEpoch: true } }];
+  }
   const merkleFailed = hasFailed(checks, ...withBaseNames('accounts-hash'), 'incremental-hash');
   if (!merkleFailed || totals.storedHashes.missing === 0) return [];
   const others = formsOfMissingHashes(snapshot.manifest).slice(1);

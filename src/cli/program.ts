@@ -3,6 +3,7 @@ import { Command } from 'commander';
 import { addAccountsCommand } from './commands/accounts.js';
 import { addConformanceCommand } from './commands/conformance.js';
 import { addDiffCommand } from './commands/diff.js';
+import { addFetchCommand } from './commands/fetch.js';
 import { addForkCommand } from './commands/fork.js';
 import { addHoldersCommand } from './commands/holders.js';
 import { addInspectCommand } from './commands/inspect.js';
@@ -33,6 +34,7 @@ export async function buildProgram(withMiden: boolean): Promise<Command> {
     );
   addInspectCommand(program);
   addVerifyCommand(program);
+  addFetchCommand(program);
   addAccountsCommand(program);
   addHoldersCommand(program);
   addStakesCommand(program);
