@@ -8,7 +8,10 @@ import { tempDir } from './run.js';
 import { expectIntact } from './snapshots.js';
 
 export const PINS_FILE = join(ROOT, 'test', 'validators', 'accepted.json');
-/** For each source, by the name of its case: its label in the matrix, and a cell for each release. */
+/**
+ * For each source, by the name of its case: a cell for each release, and a label if the matrix shows it. Of a source
+ * that is `sampled`, the ordinary tests check every fourth cell, and leave the rest to `npm run test:validators`.
+ */
 export const PINS = JSON.parse(readFileSync(PINS_FILE, 'utf8'));
 
 /** Migrates, and tells the archives from the genesis file that goes with them. */
@@ -23,8 +26,9 @@ export async function migrated({ paths, genesis }, options) {
 }
 
 export function testPinnedCells(cases) {
-  for (const source of cases.filter(({ name }) => name in PINS)) {
-    for (const [release, cell] of Object.entries(PINS[source.name].cells)) {
+  for (const [row, source] of cases.filter(({ name }) => name in PINS).entries()) {
+    const { cells, sampled } = PINS[source.name];
+    for (const [release, cell] of Object.entries(cells).filter((_, column) => !sampled || (row + column) % 4 === 0)) {
       it(`${source.name} for ${release} has grade ${cell.grade} and the pinned hashes`, async () => {
         const { report, archives, genesis } = await migrated(source, { for: release });
         expect(report).to.include({ grade: cell.grade, bankHash: cell.bankHash, snapshotHash: cell.snapshotHash });

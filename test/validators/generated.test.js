@@ -6,6 +6,7 @@ import { shellWord } from '../../dist/runtime/text.js';
 import { checksOf } from '../conformance/support.js';
 import { ROOT } from '../support/fixtures.js';
 import { tempDir } from '../support/run.js';
+import { OWN_RELEASES } from './support.js';
 
 const LOADER = join(ROOT, 'test', 'validators', 'loader');
 /** The first use of a loader builds it. */
@@ -18,7 +19,7 @@ describe('real loaders and generated archives', () => {
     await generateSuite({ out: suite });
   });
 
-  for (const release of ['1.2', '1.18', '4.4']) {
+  for (const release of OWN_RELEASES) {
     it(`${release} loads and advances the valid cases meant for it, and refuses the invalid ones`, async () => {
       const reader = `${shellWord(LOADER)} ${release} load {genesis} {} --advance`;
       const report = await runSuite({ suite, reader, for: [release], timeout: TIMEOUT });

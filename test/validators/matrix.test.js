@@ -1,47 +1,56 @@
-// Holds the pins in accepted.json against real loaders. With SNAPCODEC_UPDATE_PINS=1 it writes them anew.
+// Checks the pins in accepted.json with real loaders. With SNAPCODEC_UPDATE_PINS=1 it writes them again.
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { expect } from 'chai';
 import { verify } from '../../dist/index.js';
-import { findRelease } from '../../dist/releases/table.js';
+import { findRelease, RELEASES as TABLE } from '../../dist/releases/table.js';
 import { CASES, casesIn, ROOT } from '../support/fixtures.js';
 import { migrated, PINS, PINS_FILE } from '../support/matrix.js';
 import { stateDigest } from '../support/snapshots.js';
-import { expectLoads, load, RELEASES } from './support.js';
+import { expectAgreement, expectLoads, forEachRelease, OWN_RELEASES, RELEASES, verdictsOn } from './support.js';
 
 const CORPUS = join(ROOT, '..', 'shared', 'corpus', 'solana');
 const UPDATE = Boolean(process.env.SNAPCODEC_UPDATE_PINS);
+const COLUMNS = TABLE.filter(({ provedOn }) => provedOn).map(({ id }) => id);
 
-async function runCell(source, release) {
+async function runCell(source, release, { acceptedBy, ...pinned } = {}) {
   const output = await migrated(source, { for: release });
   const { grade, bankHash, snapshotHash } = output.report;
   const loadsUnchanged = (await verify(source.paths, { for: release })).for.loads;
   const cell = { grade, bankHash, snapshotHash, stateDigest: await stateDigest(output.archives), loadsUnchanged };
-  if (!RELEASES.includes(release)) return cell;
-  expect((await expectLoads(release, output)).stateDigest).to.equal(cell.stateDigest);
   expect(cell.stateDigest === source.expected.stateDigest).to.equal('AC'.includes(grade));
   expect(bankHash === source.expected.bankHash).to.equal('AB'.includes(grade));
-  const takesThem = source.paths.length === 1 || findRelease(release).takesIncrementals;
-  expect(takesThem && (await load(release, source.genesis ?? output.genesis, source.paths)).ok).to.equal(
-    loadsUnchanged,
-  );
+  // Without the loader, its earlier verdict holds only as long as the output is the same.
+  if (!RELEASES.includes(release)) return acceptedBy && isDeepStrictEqual(cell, pinned) ? { ...cell, acceptedBy } : cell;
+
+  const [migratedVerdict, verdicts] = await Promise.all([
+    expectLoads(release, output),
+    verdictsOn(release, { paths: source.paths, genesis: source.genesis ?? output.genesis }),
+  ]);
+  expect(migratedVerdict.stateDigest).to.equal(cell.stateDigest);
+  // A loader that is not ours may lack some of its validator's builtins, and so take more than the validator does.
+  if (OWN_RELEASES.includes(release) || verdicts.obstacles.some(({ name }) => name !== 'builtins') || loadsUnchanged)
+    expectAgreement(verdicts);
   return { ...cell, acceptedBy: findRelease(release).provedOn };
 }
 
 describe('real loaders, on the matrix of migrate --for', () => {
   const sources = [...CASES, ...(existsSync(CORPUS) ? casesIn(CORPUS) : [])].filter(({ name }) => name in PINS);
   for (const source of sources) {
-    const { cells } = PINS[source.name];
-    // A pin that a loader has vouched for is replaced only where that loader is at hand.
-    for (const release of Object.keys(cells).filter(
-      (each) => RELEASES.includes(each) || (UPDATE && !cells[each].acceptedBy),
-    )) {
-      it(`${source.name} for ${release}`, async () => {
-        const cell = await runCell(source, release);
-        if (UPDATE) cells[release] = cell;
-        expect(cell).to.deep.equal(cells[release]);
-      });
-    }
+    it(`take ${source.name}, migrated for each of them`, async () => {
+      const row = PINS[source.name];
+      const cells = { ...row.cells };
+      const columns = row.label ? COLUMNS : Object.keys(cells);
+      try {
+        await forEachRelease(columns, async (release) => {
+          cells[release] = await runCell(source, release, row.cells[release]);
+          if (!UPDATE) expect(cells[release]).to.deep.equal(row.cells[release]);
+        });
+      } finally {
+        row.cells = Object.fromEntries(columns.map((release) => [release, cells[release]]));
+      }
+    });
   }
 
   after(() => {
