@@ -10,6 +10,7 @@ import type { Gate } from './features.js';
 /** The sizes of the tables that a loader allocates before it reads the snapshot. */
 export interface Capacity {
   accountData: number;
+  blockhashes: number;
   hardForks: number;
   delegations: number;
   cachedVoters: number;
@@ -91,6 +92,8 @@ export interface Release {
   writesOldBankFields: boolean;
   /** It divides by the field that is now `accountsDataLen`, and was then the slots per storage segment. */
   dividesBySegment: boolean;
+  /** The blockhash queue may skip a number, as it does where one blockhash was registered twice. */
+  takesBlockhashGaps: boolean;
   /** It compares the stakes cache with the accounts. */
   checksStakesCache: boolean;
   /** It refuses a cached vote account that does not parse. */

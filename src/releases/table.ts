@@ -5,8 +5,6 @@ import { SnapcodecError } from '../errors.js';
 import * as programs from './builtins.js';
 import type { Release } from './release.js';
 
-export { LASTING_BUILTINS } from './builtins.js';
-
 /** What the first row starts from. */
 const BASELINE: Omit<Release, 'id'> = {
   versions: ['1.1.0'],
@@ -45,6 +43,7 @@ const BASELINE: Omit<Release, 'id'> = {
   needsOldBankFields: true,
   writesOldBankFields: true,
   dividesBySegment: true,
+  takesBlockhashGaps: true,
   checksStakesCache: false,
   checksVoteAccounts: false,
   checksLeader: false,
@@ -246,6 +245,7 @@ const FIREDANCER_CHANGES: Partial<Release> = {
   needsManifestFirst: true,
   capacity: {
     accountData: LARGEST_ACCOUNT,
+    blockhashes: 301,
     hardForks: 64,
     delegations: 2_150_000,
     cachedVoters: 40_200,
@@ -256,6 +256,7 @@ const FIREDANCER_CHANGES: Partial<Release> = {
   readsTail: 'blockId',
   takesZeroBlockId: false,
   takesUnstakedVoters: false,
+  takesBlockhashGaps: false,
   fewestSlotsPerEpoch: 32n,
   needsBlockhashGroup: true,
 };

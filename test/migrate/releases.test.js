@@ -187,7 +187,7 @@ describe('what Firedancer demands', () => {
       const found = [];
       capacity.apply({
         release: findRelease('firedancer'),
-        bank: { slot: 0n, epochSchedule: GENESIS.epochSchedule, hardForks: [], stakes },
+        bank: { slot: 0n, epochSchedule: GENESIS.epochSchedule, blockhashQueue: { hashes: [] }, hardForks: [], stakes },
         epochStakes: new Map(),
         source: { survey: { inventory: { largestAccount: 0 } } },
         impossible: (detail) => found.push(detail),
@@ -196,6 +196,24 @@ describe('what Firedancer demands', () => {
     };
     expect(obstaclesFor(2_150_000, 40_200)).to.equal('');
     expect(obstaclesFor(2_150_001, 40_201)).to.include('2150001 delegations').and.include('40201 cached vote accounts');
+  });
+
+  it('keeps the blockhashes that are newer than a gap, and at most 301', async () => {
+    const keptOf = async (indexes) => {
+      const source = await withManifest(({ bank: { blockhashQueue } }) => {
+        const [{ value }] = blockhashQueue.hashes;
+        blockhashQueue.hashes = indexes.map((index) => ({
+          key: Uint8Array.of(index >> 8, index & 255, ...key(7).subarray(2)),
+          value: { ...value, hashIndex: BigInt(index) },
+        }));
+      });
+      const { hashes } = (await expectFixed(source, 'capacity')).manifest.bank.blockhashQueue;
+      return Array.from(hashes, ({ value }) => Number(value.hashIndex));
+    };
+    expect(await keptOf([4, 0, 1, 3])).to.have.members([3, 4]);
+    expect(await keptOf([...Array(302).keys()]))
+      .to.have.length(301)
+      .and.not.include(0);
   });
 
   it('takes 64 hard forks, and no more', async () => {

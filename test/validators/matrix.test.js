@@ -22,7 +22,8 @@ async function runCell(source, release, { acceptedBy, ...pinned } = {}) {
   expect(cell.stateDigest === source.expected.stateDigest).to.equal('AC'.includes(grade));
   expect(bankHash === source.expected.bankHash).to.equal('AB'.includes(grade));
   // Without the loader, its earlier verdict holds only as long as the output is the same.
-  if (!RELEASES.includes(release)) return acceptedBy && isDeepStrictEqual(cell, pinned) ? { ...cell, acceptedBy } : cell;
+  if (!RELEASES.includes(release))
+    return acceptedBy && isDeepStrictEqual(cell, pinned) ? { ...cell, acceptedBy } : cell;
 
   const [migratedVerdict, verdicts] = await Promise.all([
     expectLoads(release, output),

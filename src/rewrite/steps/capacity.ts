@@ -36,6 +36,20 @@ function dropUnstakedVoters(plan: MigrationPlan, { takesUnstakedVoters, capacity
   }
 }
 
+/** A blockhash that is dropped only expires early. */
+function dropOldBlockhashes(plan: MigrationPlan, { takesBlockhashGaps, capacity }: Release): void {
+  const queue = plan.bank.blockhashQueue;
+  const newestFirst = [...queue.hashes].sort((a, b) => Number(b.value.hashIndex - a.value.hashIndex));
+  const isAfterGap = ({ value }: (typeof newestFirst)[number], age: number) =>
+    value.hashIndex !== newestFirst[0].value.hashIndex - BigInt(age);
+  const gap = takesBlockhashGaps ? -1 : newestFirst.findIndex(isAfterGap);
+  const hashes = newestFirst.slice(0, capacity?.blockhashes).slice(0, gap < 0 ? undefined : gap);
+  if (hashes.length === newestFirst.length) return;
+  plan.obstacle(gap < 0 ? `the blockhash queue has ${newestFirst.length} entries` : 'the blockhash queue has a gap');
+  plan.bank.blockhashQueue = { ...queue, hashes };
+  plan.note('lost', `the ${newestFirst.length - hashes.length} oldest entries of the blockhash queue`);
+}
+
 /** Cutting any of these would change the state, the leader schedule or the shred version. */
 function refuseExcess(plan: MigrationPlan, most: Capacity): void {
   const { hardForks, stakes } = plan.bank;
@@ -54,5 +68,6 @@ function refuseExcess(plan: MigrationPlan, most: Capacity): void {
 export const capacity = releaseStep('capacity', (plan, release) => {
   if (release.capacity) dropOldEpochs(plan, release.capacity.epochs);
   dropUnstakedVoters(plan, release);
+  dropOldBlockhashes(plan, release);
   if (release.capacity) refuseExcess(plan, release.capacity);
 });
