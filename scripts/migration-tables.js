@@ -28,7 +28,7 @@ function describe(release) {
         : 'by cluster and slot';
   const hashes = lattice === true ? 'lattice' : lattice ? 'Merkle or lattice, by feature' : `Merkle (${formNames})`;
   const tail = TAIL_FIELDS.includes(writesTail) ? `\`${writesTail}\`` : 'no tail';
-  return [versions.join(', '), compressions.join(', '), hashes, tail, provedOn ?? 'source only'];
+  return [versions.join(', '), compressions.join(', '), hashes, tail, provedOn ?? 'none'];
 }
 
 /** Neighbours that look alike in these columns share a row. */
@@ -41,7 +41,7 @@ function releases() {
     else rows.push({ first: release.id, cells });
   }
   return table(
-    ['Release', 'Versions', 'Compressions', 'Hashes', 'We end the manifest at', 'Loader run'],
+    ['Release', 'Versions', 'Compressions', 'Hashes', 'Last tail field written', 'Real loader'],
     rows.map(({ first, last, cells }) => [last ? `${first} to ${last}` : first, ...cells]),
   );
 }
