@@ -52,6 +52,7 @@ export interface Release {
   readsPastListedLength: boolean;
   needsOneStoragePerSlot: boolean;
   needsDistinctWriteVersions: boolean;
+  /** A storage may hold a pubkey only once, or the lattice hash that the loader computes is wrong. */
   needsDistinctPubkeys: boolean;
 
   // The hashes.
@@ -61,6 +62,8 @@ export interface Release {
   trustsStoredHashes: boolean;
   /** It writes the delta hash into the manifest. Earlier releases leave that field zero, although they use the hash. */
   statesDeltaHash: boolean;
+  /** It computes the Merkle root that the file name holds. Later releases verify the lattice hash instead. */
+  recomputesMerkleRoot: boolean;
   incrementalHash: Gate;
   epochAccountsHash: Gate;
   lattice: Gate;

@@ -14,7 +14,7 @@ import { hashes, rentPartition } from './steps/hashes.js';
 import { builtins, nativeMint, rewardsPools } from './steps/programs.js';
 import { stakesCache, unreadableVoters } from './steps/stakes-cache.js';
 import { blockhashGroup, errorTags, statusSlots } from './steps/status-cache.js';
-import { epochStakes, rewardPayout, tail } from './steps/tail.js';
+import { baseManifest, epochStakes, rewardPayout, tail } from './steps/tail.js';
 import { timing } from './steps/timing.js';
 import { voteAccounts } from './steps/votes.js';
 
@@ -41,6 +41,7 @@ export function releaseSteps(convertVotes = false): Step[] {
     leader,
     tail,
     hashes,
+    baseManifest,
   ];
 }
 

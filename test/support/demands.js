@@ -70,6 +70,38 @@ const deployed = (pubkey) => account(0, { pubkey: address(pubkey), owner: UPGRAD
 /** Each case has the step that objects, the releases in which it does, and those in which it does not. */
 export const DEMANDS = [
   {
+    title: 'a pair whose full archive was taken during a reward payout of 1.18',
+    make: () => fixture('1.18-rewards-partitioned', 1),
+    step: 'base-manifest',
+    refusedBy: ['2.0', '2.2'],
+    takenBy: ['1.18'],
+  },
+  {
+    title: 'a pair whose full archive is older than the lattice hash',
+    make: async () => {
+      const { paths, genesis } = fixture('2.2-lattice-activation', 2);
+      const older = (archive) => archive.editManifest(({ tail }) => Object.assign(tail, { accountsLtHash: null }));
+      return { paths: [...(await edited({ paths }, older)).paths, paths[1]], genesis };
+    },
+    step: 'base-manifest',
+    refusedBy: ['3.0', '4.3'],
+    takenBy: ['2.2'],
+  },
+  {
+    title: 'a storage that holds a pubkey twice',
+    make: () => fixture('1.18-duplicates'),
+    step: 'container',
+    refusedBy: ['2.2'],
+    takenBy: ['1.18', '2.0'],
+  },
+  {
+    title: "an incremental whose hash covers its base's accounts too",
+    make: () => fixture('1.18-incremental-whole-hash', 1),
+    step: 'hashes',
+    refusedBy: ['2.0'],
+    takenBy: ['1.18', '2.2'],
+  },
+  {
     title: 'a ledger of 1.9 that lacks a listed storage without live records',
     make: () => withStorageList(built('1.9'), (list) => [...list, { key: 5n, value: [{ id: 77n, length: 136n }] }]),
     step: 'container',

@@ -55,6 +55,7 @@ export const hashes = releaseStep('hashes', (plan, release) => {
       !storedHashesServe(source, target) &&
       `the accounts' stored hashes are not those that ${release.id} computes`,
     isPair &&
+      release.recomputesMerkleRoot &&
       target.merkle &&
       target.incremental !== own.incremental &&
       `the incremental's hash must cover ${target.incremental ? 'only its own' : 'all'} accounts`,

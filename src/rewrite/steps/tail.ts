@@ -3,6 +3,7 @@ import { lastTailField } from '../../bank/dialect.js';
 import { isPayingRewards } from '../../bank/sysvars.js';
 import { equal, isZero } from '../../binary/bytes.js';
 import { mapSequence } from '../../binary/sequence.js';
+import type { Manifest } from '../../codecs/manifest.js';
 import { TAIL_FIELDS, type Tail, type TailField } from '../../codecs/v1_2_0/tail.js';
 import type { Bank } from '../../codecs/wire/bank.js';
 import type { EpochStakes, VersionedEpochStakes } from '../../codecs/wire/stakes.js';
@@ -84,12 +85,30 @@ function emptyTail(bank: Bank): Required<Pick<Tail, TailField>> {
   };
 }
 
+function isTooLong(manifest: Manifest, release: Release): boolean {
+  return countTo(lastTailField(manifest)) + (manifest.tail.unknown ? 1 : 0) > countTo(release.readsTail);
+}
+
+/** A loader uses the bank of a pair's incremental, but it must be able to parse the full archive's too. */
+export const baseManifest = releaseStep('base-manifest', (plan, release) => {
+  const { isPair, parts } = plan.source.snapshot;
+  if (!isPair) return;
+  const [{ manifest }] = parts;
+  const { bank, tail } = manifest;
+  const faults = [
+    isTooLong(manifest, release) && `goes on past what ${release.id} reads`,
+    tail.epochRewardStatus && !release.takesPayoutInTail && 'ends in a reward payout of Solana 1.16 to 1.18',
+    bank.epochStakes.length > 0 && !release.takesEpochStakesInBank && 'has its epoch stakes in the bank',
+    !tail.accountsLtHash && release.lattice === true && 'has no lattice hash',
+  ];
+  for (const fault of faults) if (fault) plan.obstacle(`the manifest of the full archive ${fault}`);
+});
+
 /** A loader refuses bytes that it does not know, so a tail for an older one must be cut, and not merely emptied. */
 export const tail = releaseStep('tail', (plan, release) => {
   const { bank, tail } = plan.manifest;
-  const source = plan.source.snapshot.manifest;
-  const length = countTo(lastTailField(source)) + (source.tail.unknown ? 1 : 0);
-  if (length > countTo(release.readsTail)) plan.obstacle(`the manifest goes on past what ${release.id} reads`);
+  if (isTooLong(plan.source.snapshot.manifest, release))
+    plan.obstacle(`the manifest goes on past what ${release.id} reads`);
   // Bytes that we do not know can stay only behind every field that we do know, and only for a loader that skips them.
   const keepsUnknown = release.readsTail === 'anything' && countTo(release.writesTail) === TAIL_FIELDS.length;
   const keeps = keepsUnknown ? Number.POSITIVE_INFINITY : countTo(release.writesTail);
