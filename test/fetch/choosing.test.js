@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { expect } from 'chai';
 import { PackedArchive } from '../../dist/archive/packed.js';
+import { DEFAULT_PATIENCE } from '../../dist/archive/sources/retry.js';
 import { fetchReport } from '../../dist/operations/fetch/schema.js';
 import { failsWith, tempDir } from '../support/run.js';
 import { cut, ledger, useMocks } from './mocks.js';
@@ -29,7 +30,7 @@ describe('fetch: choosing', () => {
       expect(fetchReport.strict().parse(report)).to.include({ slot: '22', bankHash: PAIR.expected.bankHash });
       expect(readdirSync(out)).to.have.members([full.name, incremental.name, 'genesis.bin']);
       expect(peer.downloads.map(({ name }) => name)).to.deep.equal([full.name, incremental.name]);
-      expect([...phases]).to.include.members([`full from ${peer.address}`, `incremental from ${peer.address}`]);
+      expect([...phases]).to.include(`from ${peer.address}`);
     });
   }
 
@@ -57,17 +58,35 @@ describe('fetch: choosing', () => {
     expect(reasonsOf(report, staler)).to.match(/offers slot 15 at .* MiB\/s/);
   });
 
+  /** Makes `slow` answer its trial only a while after `fast` has finished its own. */
+  function loseTrial(slow, fast, fastDownload = () => false) {
+    const fastIsDone = new Promise((resolve) => {
+      fast.send = (each) => (each.isTrial ? void each.response.socket.on('close', resolve) : fastDownload(each));
+    });
+    slow.send = ({ isTrial, response, body }) =>
+      isTrial && fastIsDone.then(() => setTimeout(() => response.end(body), 100));
+  }
+
   it('prefers the peer that is faster in the trial', async () => {
-    const slow = await start('agave', { ...PAIR, send: (download) => cut(download, 10, true) });
-    const fast = await start('agave', PAIR);
-    expectPlaced(await fetchFrom([slow, fast], { tuning: { trialMs: 1000 } }), full, incremental);
+    const [slow, fast] = [await start('agave', PAIR), await start('agave', PAIR)];
+    loseTrial(slow, fast);
+    expectPlaced(await fetchFrom([slow, fast], { fullOnly: true }), full);
     expect(slow.downloads).to.deep.equal([]);
   });
 
+  it('ends a trial that takes too long', async () => {
+    const send = (download) => download.isTrial && cut(download, 10, true);
+    const peers = [await start('agave', { ...PAIR, send }), await start('agave', { ...PAIR, send })];
+    const report = await fetchFrom(peers, {
+      tuning: { trialMs: 50, patience: { ...DEFAULT_PATIENCE, silenceMs: 1e6 } },
+    });
+    expectPlaced(report, full, incremental);
+  });
+
   it('leaves a peer that slows down, and starts again from the first byte', async () => {
-    const fading = await start('mirror', { ...PAIR, send: (each) => !each.isTrial && cut(each, 5000, true) });
-    const steady = await start('mirror', { ...PAIR, send: (each) => each.isTrial && cut(each, 5000, true) });
-    const report = await fetchFrom([fading, steady], { tuning: { trialMs: 1000, paceMs: 200 } });
+    const [fading, steady] = [await start('mirror', PAIR), await start('mirror', PAIR)];
+    loseTrial(steady, fading, (download) => cut(download, 5000, true));
+    const report = await fetchFrom([fading, steady], { tuning: { paceMs: 200 } });
     expectPlaced(report, full, incremental);
     expect(reasonsOf(report, fading)).to.include('it slowed to');
     expect(downloadsOf(steady, full)).to.deep.equal([{ name: full.name, start: 0 }]);
@@ -99,13 +118,17 @@ describe('fetch: choosing', () => {
   });
 
   it('gives the reason for every source if none delivers', async () => {
-    const silent = await start('agave', { intercept: () => true });
     const empty = await start('agave', { genesis });
     const page = await start('mirror', { intercept: (_, response) => response.end('<html>') });
-    const { message } = await failsWith('NETWORK', fetchFrom([silent, empty, page], { tuning: { probeMs: 400 } }));
-    expect(message).to.include(`${silent.url}: it gave no answer within 1.2 s`);
+    const { message } = await failsWith('NETWORK', fetchFrom([empty, page]));
     expect(message).to.include(`${empty.url}: it offers no snapshot`);
     expect(message).to.include(`${page.url}: its snapshot.tar.bz2 does not redirect`);
+  });
+
+  it('waits only so long for a source to answer', async () => {
+    const silent = await start('agave', { intercept: () => true });
+    const { message } = await failsWith('NETWORK', fetchFrom(silent, { tuning: { probeMs: 50 } }));
+    expect(message).to.include(`${silent.url}: it gave no answer within 0.15 s`);
   });
 
   it('refuses options that cannot work', async () => {

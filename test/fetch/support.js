@@ -19,7 +19,15 @@ const PATIENCE = { ...DEFAULT_TUNING.patience, firstWaitMs: 1, longestWaitMs: 20
 /** Fetches from mocks, with short waits between tries. */
 export function fetchFrom(mocks, { tuning, ...options } = {}) {
   const sources = [mocks].flat().map((mock) => mock.url ?? mock);
-  const quick = { ...DEFAULT_TUNING, probeMs: 20_000, finalityMs: 10, patience: PATIENCE, ...tuning };
+  const quick = {
+    ...DEFAULT_TUNING,
+    probeMs: 20_000,
+    trialMs: 20_000,
+    paceMs: 60_000,
+    finalityMs: 10,
+    patience: PATIENCE,
+    ...tuning,
+  };
   return runFetch(sources, { out: tempDir(), threads: 1, ...options }, quick);
 }
 

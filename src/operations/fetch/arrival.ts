@@ -44,7 +44,7 @@ function withDownload<T>(
   };
   return withOwnContext(session, { onProgress }, async (context) => {
     const file = staging.open(offer);
-    const phase = `${offer.name.baseSlot === undefined ? 'full' : 'incremental'} from ${peer.url.host}`;
+    const phase = `from ${peer.url.host}`;
     // The bytes of an earlier run are left out, so that the rate and the time left come out right.
     const report = () => session.context.progress(transfer.received, file.size && file.size - file.resumedAt, phase);
     const transfer = new Transfer(session, staging, offer, file, report);

@@ -19,7 +19,7 @@ import { type Accepted, accept, checkArrival, type Intact, type Standards } from
 
 /** These bound the work that peers can cause by offering one new name after another. */
 const MOST_ATTEMPTS = 16;
-const MOST_VERIFIED_BASES = 3;
+const MOST_BASES_PER_PEER = 2;
 const MOST_SWITCHES = 5;
 
 export interface SearchParts {
@@ -46,7 +46,7 @@ export class Search {
   readonly #session: Session;
   readonly #parts: SearchParts;
   /** The full archives that passed. Another copy of one would bring nothing new. */
-  readonly #verified = new Set<string>();
+  readonly #verified = new Map<string, Offer>();
   readonly #restarted = new WeakSet<Offer>();
   #switches = 0;
 
@@ -62,7 +62,7 @@ export class Search {
     // If no peer answers, the partial files may yet be of use in the next run.
     if (survey.offers.length > 0) staging.keepOnly(survey.offers);
     let best: Outcome = { sawBadIncremental: false };
-    for (let attempt = 0; attempt < MOST_ATTEMPTS && this.#verified.size < MOST_VERIFIED_BASES; attempt++) {
+    for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
       const slotToBeat = BigInt(best.accepted?.slot ?? -1);
       const candidates = this.#fullCandidates().filter(({ reach }) => reach > slotToBeat);
       const choice = await choose(this.#session, staging, candidates);
@@ -75,6 +75,7 @@ export class Search {
       );
       if (outcome?.accepted?.archives.length === 2) return outcome;
       if (outcome && BigInt(outcome.accepted?.slot ?? -1) > slotToBeat) best = outcome;
+      else staging.release(choice.offer);
       // A failed download may have taken hours, in which the peers have made new archives.
       if (!outcome && peer) await this.#refresh();
     }
@@ -115,8 +116,11 @@ export class Search {
         (other) => other.peer && (identityOf(other) === identityOf(full) || other.name.baseSlot === full.name.slot),
       ) ||
       (!anchors.objectionAsNewest(full) && anchors.demandsOn([full]).anchors.length > 0);
+    const isNew = (full: Offer) =>
+      !this.#verified.has(identityOf(full)) &&
+      [...this.#verified.values()].filter(({ peer }) => peer === full.peer).length < MOST_BASES_PER_PEER;
     return offers
-      .filter((offer) => offer.name.baseSlot === undefined && !this.#verified.has(identityOf(offer)) && isWanted(offer))
+      .filter((offer) => offer.name.baseSlot === undefined && isNew(offer) && isWanted(offer))
       .flatMap((offer) => {
         const slots = this.#incrementalsOn(offer.name.slot, offers).map(({ name }) => name.slot);
         const objection = slots.length > 0 ? anchors.objection(offer) : anchors.objectionAsNewest(offer);
@@ -178,7 +182,7 @@ export class Search {
       const outcome = await this.#takeIncremental(base, standards);
       if (!outcome.accepted && this.#isAllowed(offer, anchors.objectionAsNewest(offer)))
         outcome.accepted = this.#accept(base, standards);
-      this.#verified.add(identityOf(offer));
+      this.#verified.set(identityOf(offer), offer);
       return outcome;
     });
   }
@@ -210,7 +214,7 @@ export class Search {
 
   /** A failure here may be the fault of the base, so it counts against a peer only for this base. */
   async #takeIncremental(base: Intact, standards: Standards): Promise<Outcome> {
-    const { staging } = this.#parts;
+    const { staging, survey } = this.#parts;
     const { request } = this.#session;
     const full = base.archives[0].offer;
     const failed = new Set<Offer | Offer['peer']>();
@@ -233,6 +237,9 @@ export class Search {
           ),
         (isBad, error) => {
           sawBadIncremental ||= isBad || error instanceof NoRoom;
+          staging.release(offer);
+          // Whichever of the two archives is wrong, a peer that sent both is at fault.
+          if (isBad && offer.peer && offer.peer === full.peer) survey.ban(offer.peer);
           failed.add((isBad && offer.peer) || offer);
         },
       );

@@ -49,7 +49,7 @@ function lock({ context }: Session, folder: string): void {
 export class Staging {
   readonly #fulls: string;
   readonly #incrementals: string;
-  /** The files that this run has opened. */
+  /** The files that may still become part of the result. */
   readonly #inUse = new Set<string>();
 
   constructor(session: Session) {
@@ -83,6 +83,11 @@ export class Staging {
     return new PartialFile(this.pathOf(offer), record?.have ? record : fresh);
   }
 
+  /** Lets the partial file of an offer be removed if its space is needed. */
+  release(offer: Offer): void {
+    this.#inUse.delete(this.pathOf(offer));
+  }
+
   remove(offer: Offer): void {
     removePartialFile(this.pathOf(offer));
   }
@@ -93,7 +98,7 @@ export class Staging {
     for (const path of this.#partialFiles()) if (!kept.has(path)) removePartialFile(path);
   }
 
-  /** Returns the free bytes beside `file`. If they are fewer than `needed`, it first removes what earlier runs left. */
+  /** Returns the free bytes beside `file`. If they are fewer than `needed`, it first removes the files that are not in use. */
   roomFor(file: PartialFile, needed: number): number {
     const free = () => {
       const { bavail, bsize, blocks } = statfsSync(dirname(file.path));

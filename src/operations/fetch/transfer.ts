@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { HttpFailure, type HttpResponse, networkError, request } from '../../archive/sources/http.js';
 import { Retries } from '../../archive/sources/retry.js';
 import { SnapcodecError } from '../../errors.js';
@@ -55,6 +56,8 @@ export class Transfer {
     this.#file = file;
     this.#onBytes = onBytes;
     this.#retries = new Retries(tuning.patience, this.#stop.signal);
+    // Each connection listens to this signal, and Node would warn of a leak beyond ten.
+    setMaxListeners(0, this.#stop.signal);
     this.#unasked = file.record.have;
     const share = Math.ceil((offer.size ?? Infinity) / (RANGES_PER_CONNECTION * request.connections));
     const rangeSize = Math.min(Math.max(share, tuning.smallestRange), tuning.largestRange);
