@@ -9,7 +9,7 @@ export function bufferOf(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
 
-/** A copy that owns its memory. `slice` will not do: on a Buffer it only makes a view. */
+/** Returns a copy that owns its memory. `slice` is no substitute, because on a Buffer it only makes a view. */
 export function copyOf(bytes: Uint8Array): Uint8Array {
   return new Uint8Array(bytes);
 }

@@ -5,7 +5,7 @@ import type { StateTotals, Totals } from '../snapshot/totals/totals.js';
 import type { BankHashForm } from './bank-hash.js';
 import type { NamedCheck } from './check.js';
 
-/** A snapshot that has been read twice: once to find the latest records, and once to hash them. */
+/** A snapshot whose records have been hashed, and what the checks made of it. */
 export interface CheckedSnapshot {
   snapshot: Snapshot;
   survey: Survey;

@@ -42,7 +42,7 @@ function differingRanges(a: Uint8Array, b: Uint8Array): NonNullable<AccountChang
   return ranges;
 }
 
-/** For an account that one side alone has. Its header is enough. */
+/** Describes an account that only one side has. The header of its record is enough for that. */
 export function loneAccount(found: FoundRecord, side: number): AccountChange {
   const pubkey = keyText(viewOf(found.record), PUBKEY);
   return side === 0 ? { pubkey, change: 'removed', a: sideOf(found) } : { pubkey, change: 'added', b: sideOf(found) };

@@ -20,7 +20,7 @@ const POSITION = SIZE + 4;
 const SLOT = POSITION + 8;
 const ENTRY_SIZE = SLOT + 8;
 
-/** Few enough to die young, when there are millions. */
+/** Changes are made in groups this small, so that the garbage collector frees them early. */
 const CHANGES_AT_ONCE = 64;
 
 export class Details {
@@ -35,7 +35,7 @@ export class Details {
     this.#entries = new Sorter(context, ENTRY_SIZE);
   }
 
-  /** Reads a side once more, unless none of its records is marked. */
+  /** Reads a side once more, unless none of its records is tagged. */
   async fetch(marks: RecordTags, side: number): Promise<void> {
     if (marks.count === 0) return;
     for await (const batch of scan(await marks.finish(), `fetching ${'AB'[side]}`, async (batch) => batch)) {
@@ -43,7 +43,7 @@ export class Details {
     }
   }
 
-  /** In the order of the pubkeys, a few at a time. */
+  /** Yields the changes in the order of their pubkeys, a few at a time. */
   async *changes(): AsyncGenerator<AccountChange[]> {
     const changes: AccountChange[] = [];
     let ofSideA: FoundRecord | undefined;
@@ -64,7 +64,7 @@ export class Details {
     if (changes.length > 0) yield changes;
   }
 
-  /** Packs the marked records at the start of the batch. Only those that are to be compared keep their data. */
+  /** Packs the tagged records at the start of the batch. Only those that are to be compared keep their data. */
   #setAside(batch: Batch, side: number): void {
     const { records, view, count, offsets, segments, segmentOf, tags: marks } = listRecords(batch);
     if (this.#room.length < count * ENTRY_SIZE) this.#room = new Uint8Array(2 * count * ENTRY_SIZE);

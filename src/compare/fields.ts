@@ -5,7 +5,7 @@ import type { Metadata } from '../snapshot/open/metadata.js';
 import type { FieldChange } from './changes.js';
 import { compareKeys, type MapEntry, type MapKey, sortedRows } from './map-rows.js';
 
-/** How one node happened to lay its accounts out in files, which is no part of the state. */
+/** These fields say how one node laid its accounts out in files, which is no part of the state. */
 const LAYOUT_PATHS = ['accountsDb.storages', 'accountsDb.writeVersion'];
 
 type Changes = Generator<FieldChange>;
@@ -14,7 +14,7 @@ function isKey(value: unknown): value is MapKey {
   return typeof value === 'bigint' || value instanceof Uint8Array;
 }
 
-/** A list as a map, if its order means nothing: a map, a set of keys or slots, or a history that is listed by epoch. */
+/** Returns a list as a map if its order means nothing: a map, a set of keys or slots, or a history that is listed by epoch. */
 function asMap(list: Sequence<unknown>): Sequence<MapEntry> | undefined {
   const [first] = list;
   if (first === undefined) return [];
@@ -80,7 +80,7 @@ class FieldWalk {
   }
 }
 
-/** What differs between two manifests, leaving aside storage layout and what only one version stores. */
+/** Lists what differs between two manifests, leaving aside storage layout and what only one version stores. */
 export function fieldChanges(
   a: Pick<Metadata, 'codec' | 'manifest'>,
   b: Pick<Metadata, 'codec' | 'manifest'>,

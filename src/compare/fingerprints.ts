@@ -21,7 +21,7 @@ const PLACE = SIDE + 4;
 const HASH = PLACE + PLACE_SIZE;
 const ENTRY_SIZE = HASH + HASH_SIZE;
 
-/** The marks of the records that differ. */
+/** The tags of the records that differ. */
 export const ON_ONE_SIDE = 1;
 export const CHANGED = 2;
 
@@ -47,7 +47,7 @@ export const fingerprintTask: Task<{ batch: Batch; side: number }, { entries: Ui
   transfers: ({ entries }) => [entries],
 };
 
-/** Returns what there is to warn of. */
+/** Returns the warnings about this side. */
 async function addSide(sorter: Sorter, survey: Survey, side: number): Promise<string[]> {
   const { snapshot } = survey;
   const work = (batch: Batch) => snapshot.context.workers.run(fingerprintTask, { batch, side });
@@ -59,7 +59,7 @@ async function addSide(sorter: Sorter, survey: Survey, side: number): Promise<st
   return capitalizationWarnings(snapshot, tally);
 }
 
-/** Pairs up sorted entries. That of side A waits, in a copy, for the next to show whether B has its pubkey too. */
+/** Pairs up sorted entries. An entry of side A is copied and kept until the next one shows whether B has its pubkey too. */
 class Matcher {
   readonly counts: AccountCounts = { added: 0, removed: 0, changed: 0, unchanged: 0 };
   readonly #marks: RecordTags[];
@@ -107,7 +107,7 @@ class Matcher {
   }
 }
 
-/** Reads each side once, and marks its records that the other side lacks or has otherwise. */
+/** Reads each side once, and tags those of its records that the other side lacks or has with other content. */
 export async function markDifferences(
   surveys: Survey[],
 ): Promise<{ marks: RecordTags[]; counts: AccountCounts; warnings: string[] }> {

@@ -1,4 +1,4 @@
-// The entries of a manifest's maps in the order of their keys. The order on the wire is that of a hash table.
+// A manifest's maps are written in the order of a hash table, so their entries are sorted by key to be compared.
 import { compareWords, viewOf } from '../binary/bytes.js';
 import { Cursor } from '../binary/cursor.js';
 import { EncodedSequence, type Entry, type Sequence } from '../binary/sequence.js';
@@ -9,7 +9,7 @@ export type MapEntry = Entry<MapKey, unknown>;
 
 export interface MapRow {
   key: MapKey;
-  /** The encoded entry, if there is one. Equal bytes spare decoding it. */
+  /** The encoded entry, if there is one. Entries with equal bytes need not be decoded. */
   bytes?: Uint8Array;
   value(): unknown;
 }

@@ -47,7 +47,7 @@ export class Spill {
     return bytes;
   }
 
-  /** Everything, in borrowed chunks that are multiples of `width`. */
+  /** Yields all the bytes, in borrowed chunks that are multiples of `width`. */
   *chunks(width = 1): Generator<Uint8Array> {
     if (this.#file) yield* readChunks(this.#file, this.size, width);
     else if (this.size > 0) yield this.read(0, this.size);

@@ -97,7 +97,7 @@ export interface SortOptions {
   largest?: number;
 }
 
-/** A bucket's entries in order, in borrowed chunks. Use them up before anything else on this thread sorts. */
+/** Yields a bucket's entries in order, in borrowed chunks. Use them up before anything else on this thread sorts. */
 export function* sortBucket(bucket: Bucket, options: SortOptions = {}): Generator<Uint8Array> {
   const directory = directoryOf(bucket);
   if (!directory || bucket.size <= (options.largest ?? LARGEST_SORT)) {

@@ -59,7 +59,7 @@ export class Sorter {
     file?.remove();
   }
 
-  /** All the entries in order, in borrowed chunks. */
+  /** Yields all the entries in order, in borrowed chunks. */
   async *sorted(): AsyncGenerator<Uint8Array> {
     const { workers } = this.#context;
     const buffers = BatchBuffers.of(this.#context);

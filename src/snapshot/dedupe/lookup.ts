@@ -17,8 +17,8 @@ export interface SlottedAccount extends StoredAccount {
 type Found = SlottedAccount & Candidate;
 
 /**
- * The live accounts among `keys`, in the order of the keys. It takes one pass and needs no survey, but holds what it finds
- * in memory.
+ * Returns the live accounts among `keys`, in the order of the keys. It takes one pass and needs no survey, but holds
+ * what it finds in memory.
  */
 export async function lookUp(
   snapshot: Snapshot,

@@ -8,12 +8,12 @@ import { scan } from '../scan/scan.js';
 import { PLACE_SIZE, RecordTags, writePlace } from './record-tags.js';
 import type { Survey } from './survey.js';
 
-// An entry is a pubkey, a tag and a place, so that a winner sorts just before the records that it supersedes.
+// An entry is a pubkey, a tag and a place, so that a latest record sorts just before the records that it supersedes.
 const TAG = KEY_SIZE;
 const PLACE = TAG + 4;
 const ENTRY_SIZE = PLACE + PLACE_SIZE;
 
-/** Makes an entry for each superseded record, and for each winner that the filter lets through. */
+/** Makes an entry for each superseded record, and for each latest one that the filter lets through. */
 export const versionsTask: Task<{ batch: Batch; filter: Filter }, Uint8Array> = {
   module: import.meta.url,
   name: 'versionsTask',
@@ -35,13 +35,13 @@ export const versionsTask: Task<{ batch: Batch; filter: Filter }, Uint8Array> = 
   transfers: (entries) => [entries],
 };
 
-/** The survey, with UNWANTED_VERSION for each superseded record whose winner the filter rejects. It takes a pass. */
+/** Takes a pass to tag each superseded record whose latest record the filter rejects as UNWANTED_VERSION. */
 export async function tagUnwantedVersions(survey: Survey, filter: Filter): Promise<Survey> {
   const { context } = survey.snapshot;
   const sorter = new Sorter(context, ENTRY_SIZE);
   const batches = scan(survey, 'filtering', (batch) => context.workers.run(versionsTask, { batch, filter }));
   for await (const entries of batches) sorter.add(entries);
-  const marks = new RecordTags(survey);
+  const tags = new RecordTags(survey);
   let wanted: DataView | undefined;
   for await (const chunk of sorter.sorted()) {
     const entries = viewOf(chunk);
@@ -52,9 +52,9 @@ export async function tagUnwantedVersions(survey: Survey, filter: Filter): Promi
         copyWords(entries, at, wanted, 0, KEY_SIZE);
       } else {
         const isWanted = wanted && compareWords(wanted, 0, entries, at, KEY_SIZE) === 0;
-        marks.add(entries, at + PLACE, isWanted ? tag : UNWANTED_VERSION);
+        tags.add(entries, at + PLACE, isWanted ? tag : UNWANTED_VERSION);
       }
     }
   }
-  return marks.finish();
+  return tags.finish();
 }

@@ -25,7 +25,7 @@ function* batchesOf(buffers: BatchBuffers, found: Iterable<FoundRecord>): Genera
   if (room) yield { records: room.subarray(0, size), segments };
 }
 
-/** As `scan`, for winning records that were found in another way. */
+/** Works like `scan`, for latest records that were found through an index or a lookup. */
 export async function* scanFound<Result>(
   context: Context,
   found: Iterable<FoundRecord>,

@@ -31,7 +31,7 @@ export function isRewardsPoolAt(view: DataView, at: number): boolean {
 
 const SPECIAL_OWNERS = KeyTable.of([SYSVAR_OWNER, NATIVE_LOADER]);
 
-/** For the live records at `offsets`, of which there are fewer than 2^21, so that the two halves add up exactly. */
+/** Tallies the live records at `offsets`. There must be fewer than 2^21, or the halves of the lamports would be rounded. */
 export function tallyRecords(view: DataView, offsets: Uint32Array): Tally {
   const tally = emptyTally();
   let low = 0;
