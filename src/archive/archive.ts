@@ -5,24 +5,24 @@ export type ArchiveInput = string | AsyncIterable<Uint8Array>;
 
 /** What the layers around the entries are like. A validator refuses some archives on these alone. */
 export interface ContainerFacts {
-  /** Bytes of tar; for a directory, of its files. */
+  /** The size of the tar, or of a directory's files. */
   unpackedSize: number;
-  /** zstd or lz4 frames that are not skippable, or bzip2 streams; otherwise 1. */
+  /** The number of zstd or lz4 frames that are not skippable, or of bzip2 streams. It is 1 for anything else. */
   frames: number;
-  /** The most history that a zstd frame asks for; otherwise 0. */
+  /** The largest window that a zstd frame asks for, or 0 for another compression. */
   largestWindow: number;
-  /** Junk after the tar's end mark, inside the compressed stream or behind it. The tar's zero padding is not junk. */
+  /** The stray bytes after the tar's end mark, inside the compressed stream or behind it. Zero padding does not count. */
   trailingBytes: number;
   paxGlobalHeader: boolean;
 }
 
 export interface ArchiveEntry {
-  /** Without a leading `./` or a trailing `/`; empty for the root. Untrusted: it may be absolute or hold `..`. */
+  /** The path has no leading `./` or trailing `/`. It is untrusted, and may be absolute or hold `..`. */
   path: string;
-  /** As the archive spells it. */
+  /** The path as the archive spells it. */
   rawPath: string;
   type: 'file' | 'directory' | 'other';
-  /** With holes filled. */
+  /** The size includes the holes of a sparse entry. */
   size: number;
   sparse: false | 'gnu' | 'pax';
   /**
@@ -33,22 +33,22 @@ export interface ArchiveEntry {
 }
 
 export interface Archive {
-  /** For messages. It holds no credentials. */
+  /** The name to use in messages. It holds no credentials. */
   label: string;
   /** The ledger directory in which the archive was found, if the user named the directory and not the archive. */
   ledger?: string;
   /** For a URL, the name after redirects. A pipe has none. */
   fileName: string | undefined;
   name: ArchiveName | undefined;
-  /** Packed bytes, if known beforehand. */
+  /** The packed size, if it is known beforehand. */
   size: number | undefined;
   /** How many packed bytes the current pass has used. It is missing for an input that is not an archive file. */
   readonly packedPosition?: number;
-  /** By content. */
+  /** The content decides this, whatever the name says. */
   compression: Compression | 'directory';
-  /** Complete after one whole pass. */
+  /** These are complete after one whole pass. */
   facts: ContainerFacts;
-  /** One pass. There may be any number, one after another, and each may be broken off. */
+  /** Starts a pass. There may be any number, one after another, and each may be broken off. */
   entries(): AsyncIterable<ArchiveEntry>;
   /** Promises that the next pass is the last, so that a pipe or a download need not be kept on disk. */
   stopKeeping?(): void;

@@ -14,7 +14,7 @@ import { CHANGED } from './fingerprints.js';
 
 // An entry is a pubkey and says where its record has been set aside.
 const SIDE = KEY_SIZE;
-const MARK = SIDE + 2;
+const TAG = SIDE + 2;
 const SIZE = SIDE + 4;
 const POSITION = SIZE + 4;
 const SLOT = POSITION + 8;
@@ -36,9 +36,9 @@ export class Details {
   }
 
   /** Reads a side once more, unless none of its records is tagged. */
-  async fetch(marks: RecordTags, side: number): Promise<void> {
-    if (marks.count === 0) return;
-    for await (const batch of scan(await marks.finish(), `fetching ${'AB'[side]}`, async (batch) => batch)) {
+  async fetch(tagged: RecordTags, side: number): Promise<void> {
+    if (tagged.count === 0) return;
+    for await (const batch of scan(await tagged.finish(), `fetching ${'AB'[side]}`, async (batch) => batch)) {
       if (batch.tagEntries?.length) this.#setAside(batch, side);
     }
   }
@@ -53,7 +53,7 @@ export class Details {
         const record = this.#records.read(entries.getFloat64(at + POSITION), entries.getUint32(at + SIZE));
         const found = { record, slot: entries.getBigUint64(at + SLOT) };
         const side = entries.getUint16(at + SIDE);
-        if (entries.getUint16(at + MARK) !== CHANGED) changes.push(loneAccount(found, side));
+        if (entries.getUint16(at + TAG) !== CHANGED) changes.push(loneAccount(found, side));
         else if (side === 0) ofSideA = found;
         else changes.push(changedAccount(ofSideA as FoundRecord, found));
         if (changes.length < CHANGES_AT_ONCE) continue;
@@ -66,17 +66,17 @@ export class Details {
 
   /** Packs the tagged records at the start of the batch. Only those that are to be compared keep their data. */
   #setAside(batch: Batch, side: number): void {
-    const { records, view, count, offsets, segments, segmentOf, tags: marks } = listRecords(batch);
+    const { records, view, count, offsets, segments, segmentOf, tags } = listRecords(batch);
     if (this.#room.length < count * ENTRY_SIZE) this.#room = new Uint8Array(2 * count * ENTRY_SIZE);
     const entries = viewOf(this.#room);
     let [entry, end] = [0, 0];
     for (let index = 0; index < count; index++) {
-      if (marks[index] === 0) continue;
+      if (tags[index] === 0) continue;
       const at = offsets[index];
-      const size = HEADER_SIZE + (marks[index] === CHANGED ? dataLengthAt(view, at) : 0);
+      const size = HEADER_SIZE + (tags[index] === CHANGED ? dataLengthAt(view, at) : 0);
       copyWords(view, at + PUBKEY, entries, entry, KEY_SIZE);
       entries.setUint16(entry + SIDE, side);
-      entries.setUint16(entry + MARK, marks[index]);
+      entries.setUint16(entry + TAG, tags[index]);
       entries.setUint32(entry + SIZE, size);
       entries.setFloat64(entry + POSITION, this.#records.size + end);
       entries.setBigUint64(entry + SLOT, segments[segmentOf[index]].slot);

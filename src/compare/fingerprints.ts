@@ -62,12 +62,12 @@ async function addSide(sorter: Sorter, survey: Survey, side: number): Promise<st
 /** Pairs up sorted entries. An entry of side A is copied and kept until the next one shows whether B has its pubkey too. */
 class Matcher {
   readonly counts: AccountCounts = { added: 0, removed: 0, changed: 0, unchanged: 0 };
-  readonly #marks: RecordTags[];
+  readonly #tags: RecordTags[];
   readonly #waiting = viewOf(new Uint8Array(ENTRY_SIZE));
   #isWaiting = false;
 
-  constructor(marks: RecordTags[]) {
-    this.#marks = marks;
+  constructor(tags: RecordTags[]) {
+    this.#tags = tags;
   }
 
   add(chunk: Uint8Array): void {
@@ -82,7 +82,7 @@ class Matcher {
       if (this.#isWaiting) {
         copyWords(entries, at, this.#waiting, 0, ENTRY_SIZE);
       } else {
-        this.#marks[1].add(entries, at + PLACE, ON_ONE_SIDE);
+        this.#tags[1].add(entries, at + PLACE, ON_ONE_SIDE);
         this.counts.added++;
       }
     }
@@ -90,7 +90,7 @@ class Matcher {
 
   flush(): void {
     if (!this.#isWaiting) return;
-    this.#marks[0].add(this.#waiting, PLACE, ON_ONE_SIDE);
+    this.#tags[0].add(this.#waiting, PLACE, ON_ONE_SIDE);
     this.counts.removed++;
     this.#isWaiting = false;
   }
@@ -101,22 +101,22 @@ class Matcher {
       this.counts.unchanged++;
       return;
     }
-    this.#marks[0].add(this.#waiting, PLACE, CHANGED);
-    this.#marks[1].add(entries, at + PLACE, CHANGED);
+    this.#tags[0].add(this.#waiting, PLACE, CHANGED);
+    this.#tags[1].add(entries, at + PLACE, CHANGED);
     this.counts.changed++;
   }
 }
 
 /** Reads each side once, and tags those of its records that the other side lacks or has with other content. */
-export async function markDifferences(
+export async function tagDifferences(
   surveys: Survey[],
-): Promise<{ marks: RecordTags[]; counts: AccountCounts; warnings: string[] }> {
+): Promise<{ tags: RecordTags[]; counts: AccountCounts; warnings: string[] }> {
   const sorter = new Sorter(surveys[0].snapshot.context, ENTRY_SIZE);
   const warnings: string[] = [];
   for (const [side, survey] of surveys.entries()) warnings.push(...(await addSide(sorter, survey, side)));
-  const marks = surveys.map((survey) => new RecordTags(survey));
-  const matcher = new Matcher(marks);
+  const tags = surveys.map((survey) => new RecordTags(survey));
+  const matcher = new Matcher(tags);
   for await (const chunk of sorter.sorted()) matcher.add(chunk);
   matcher.flush();
-  return { marks, counts: matcher.counts, warnings };
+  return { tags, counts: matcher.counts, warnings };
 }

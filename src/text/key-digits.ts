@@ -14,7 +14,8 @@ const WEIGHTS = Float64Array.from({ length: PLACES * PLACES }, (_, index) => {
   return Number(((1n << BigInt(24 * limb)) / BigInt(GROUP) ** BigInt(group)) % BigInt(GROUP));
 });
 
-const PAIRS = Uint16Array.from(
+/** The two characters for each number below 58^2. */
+export const BASE58_PAIRS = Uint16Array.from(
   { length: PAIR },
   (_, pair) => (ALPHABET.charCodeAt(Math.floor(pair / 58)) << 8) | ALPHABET.charCodeAt(pair % 58),
 );
@@ -33,7 +34,7 @@ export function writeKeyDigits(from: DataView, start: number, to: DataView, at: 
     carry = Math.floor(sum / GROUP);
     const digits = (sum - carry * GROUP) | 0;
     const high = (digits / PAIR) | 0;
-    to.setInt32(at + 4 * (PLACES - 1 - group), (PAIRS[high] << 16) | PAIRS[digits - high * PAIR]);
+    to.setInt32(at + 4 * (PLACES - 1 - group), (BASE58_PAIRS[high] << 16) | BASE58_PAIRS[digits - high * PAIR]);
   }
   // Base58 keeps one leading zero digit for each leading zero byte, and no more.
   let excess = 0;

@@ -1,4 +1,5 @@
 import { copyWords, viewOf } from '../binary/bytes.js';
+import { copyInto } from '../binary/copy.js';
 import { writeKeyDigits } from './key-digits.js';
 
 const BASE64 = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/';
@@ -6,7 +7,7 @@ const PADDING = '='.charCodeAt(0);
 const ZERO = '0'.charCodeAt(0);
 
 /** The two characters for each 12 bits. */
-const BASE64_PAIRS = Uint16Array.from(
+export const BASE64_PAIRS = Uint16Array.from(
   { length: 4096 },
   (_, bits) => (BASE64.charCodeAt(bits >> 6) << 8) | BASE64.charCodeAt(bits & 63),
 );
@@ -51,7 +52,7 @@ export class RowWriter {
   }
 
   append(bytes: Uint8Array): void {
-    this.bytes.set(bytes, this.at);
+    copyInto(this.bytes, this.at, bytes);
     this.at += bytes.length;
   }
 

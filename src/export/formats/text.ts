@@ -1,8 +1,10 @@
 // NDJSON and CSV have a line of text for each row.
 import type { Json } from '../../text/json.js';
 import { literal, type RowWriter } from '../../text/row-writer.js';
+import { AccountRows } from '../account-columns.js';
 import { asciiJson } from '../cell-values.js';
 import type { TableWriter } from '../format.js';
+import { writeAccountLines } from '../line-kernel/write-lines.js';
 import { CELL_SIZE, type Cells, type ColumnInfo, CommonKeys } from '../table.js';
 
 interface Punctuation {
@@ -96,9 +98,11 @@ function joints(columns: readonly ColumnInfo[], { before, end, quote, none }: Pu
 export function lineWriter(punctuation: Punctuation): TableWriter {
   return {
     encode({ columns, rows, count }, out) {
+      const between = joints(columns, punctuation);
+      const afterValues = between.map(({ afterValue }) => afterValue);
+      if (rows instanceof AccountRows && writeAccountLines(columns, afterValues, rows, out)) return;
       const rowSize = CELL_SIZE * (columns.length + 1);
       const cells = new TextCells(out, punctuation, rowSize);
-      const between = joints(columns, punctuation);
       for (let row = 0; row < count; row++) {
         out.reserve(rowSize);
         out.literal(between[0].afterValue);

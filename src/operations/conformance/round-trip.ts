@@ -10,7 +10,7 @@ import type { EpochStakes } from '../../codecs/wire/stakes.js';
 import type { AccountChange } from '../../compare/changes.js';
 import { Details } from '../../compare/details.js';
 import { fieldChanges } from '../../compare/fields.js';
-import { markDifferences } from '../../compare/fingerprints.js';
+import { tagDifferences } from '../../compare/fingerprints.js';
 import { MigrationPlan } from '../../rewrite/migration-plan.js';
 import { planArchive } from '../../rewrite/plan-archive.js';
 import { archiveBytes, fileNameOf, type PlannedArchive } from '../../rewrite/write/archive.js';
@@ -81,7 +81,7 @@ function accountFailure({ pubkey, change, fields, ranges, a, b }: AccountChange)
 }
 
 async function compareAccounts(original: CheckedSnapshot, copy: CheckedSnapshot): Promise<Outcome | undefined> {
-  const { marks } = await markDifferences([original.survey, copy.survey]);
+  const { marks } = await tagDifferences([original.survey, copy.survey]);
   const details = new Details(copy.snapshot.context);
   for (const [side, ofSide] of marks.entries()) await details.fetch(ofSide, side);
   for await (const [first] of details.changes()) return accountFailure(first);

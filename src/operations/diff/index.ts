@@ -2,7 +2,7 @@ import { requireIntact } from '../../checks/run-checks.js';
 import type { AccountChange, FieldChange } from '../../compare/changes.js';
 import { Details } from '../../compare/details.js';
 import { fieldChanges } from '../../compare/fields.js';
-import { markDifferences } from '../../compare/fingerprints.js';
+import { tagDifferences } from '../../compare/fingerprints.js';
 import { SnapcodecError } from '../../errors.js';
 import { type Context, withContext } from '../../runtime/context.js';
 import { parseOptions } from '../../schema/options.js';
@@ -50,9 +50,9 @@ async function compare(context: Context, a: SnapshotInput, b: SnapshotInput, ver
   const surveys: Survey[] = [];
   for (const snapshot of snapshots)
     surveys.push(verify ? (await requireIntact(snapshot)).survey : await survey(snapshot));
-  const { marks, counts, warnings } = await markDifferences(surveys);
+  const { tags, counts, warnings } = await tagDifferences(surveys);
   const details = new Details(context);
-  for (const [side, ofSide] of marks.entries()) await details.fetch(ofSide, side);
+  for (const [side, ofSide] of tags.entries()) await details.fetch(ofSide, side);
   const structural = surveys.flatMap((surveyed, side) =>
     structureWarnings(surveyed, surveyed.snapshot).map((warning) => `${'AB'[side]}: ${warning}`),
   );
