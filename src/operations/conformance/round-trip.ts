@@ -81,9 +81,9 @@ function accountFailure({ pubkey, change, fields, ranges, a, b }: AccountChange)
 }
 
 async function compareAccounts(original: CheckedSnapshot, copy: CheckedSnapshot): Promise<Outcome | undefined> {
-  const { marks } = await tagDifferences([original.survey, copy.survey]);
+  const { tags } = await tagDifferences([original.survey, copy.survey]);
   const details = new Details(copy.snapshot.context);
-  for (const [side, ofSide] of marks.entries()) await details.fetch(ofSide, side);
+  for (const [side, ofSide] of tags.entries()) await details.fetch(ofSide, side);
   for await (const [first] of details.changes()) return accountFailure(first);
   return undefined;
 }
