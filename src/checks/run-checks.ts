@@ -16,7 +16,7 @@ import { KeyTable } from '../records/key-table.js';
 import type { Survey } from '../snapshot/dedupe/survey.js';
 import type { Snapshot } from '../snapshot/open/snapshot.js';
 import type { TotalsRequest } from '../snapshot/totals/request.js';
-import { totalSnapshot } from '../snapshot/totals/total-snapshot.js';
+import { type PassOptions, totalSnapshot } from '../snapshot/totals/total-snapshot.js';
 import type { Totals } from '../snapshot/totals/totals.js';
 import type { MismatchOptions } from './allow-mismatch.js';
 import { checkBankFields, checkLeader, checkRentSysvar } from './bank-checks.js';
@@ -58,7 +58,7 @@ function formsOfMissingHashes(manifest: Manifest): FormSchedule[] {
 }
 
 /** What a caller wants to learn in the same pass. */
-export interface Extras {
+export interface Extras extends Pick<PassOptions, 'write'> {
   /** Accounts to have at hand in `state`. */
   watch?: readonly Uint8Array[];
   partition?: TotalsRequest['partition'];
@@ -130,9 +130,9 @@ export function bankChecks(manifest: Manifest, statusCache: StatusCache, totals:
   });
 }
 
-async function gather(snapshot: Snapshot, request: TotalsRequest, isLastPass = false): Promise<CheckedSnapshot> {
+async function gather(snapshot: Snapshot, request: TotalsRequest, pass?: PassOptions): Promise<CheckedSnapshot> {
   const { parts, manifest } = snapshot;
-  const { survey: surveyed, totals } = await totalSnapshot(snapshot, request, isLastPass);
+  const { survey: surveyed, totals } = await totalSnapshot(snapshot, request, pass);
   const state = totals.states[parts.length - 1];
   const checks = [
     ...named({ storages: checkStorages(surveyed) }),
@@ -146,7 +146,8 @@ async function gather(snapshot: Snapshot, request: TotalsRequest, isLastPass = f
 /** Runs every check that needs nothing but the snapshot. */
 export async function runChecks(snapshot: Snapshot, extras: Extras = {}): Promise<CheckedSnapshot> {
   const usual = firstRequest(snapshot, extras);
-  const first = await gather(snapshot, usual, extras.isLastUse && !mayNeedOtherRequests(snapshot, usual));
+  const isLastPass = extras.isLastUse && !mayNeedOtherRequests(snapshot, usual);
+  const first = await gather(snapshot, usual, { isLastPass, write: extras.write });
   for (const request of otherRequests(first)) {
     const other = await gather(snapshot, request);
     if (failures(other.checks).length < failures(first.checks).length) return other;

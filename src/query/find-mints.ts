@@ -4,7 +4,7 @@ import { concat, copyOf, equal, viewOf } from '../binary/bytes.js';
 import { readClock } from '../decoders/sysvar.js';
 import { mayBeMintAt, TOKEN_MINT } from '../decoders/token.js';
 import { amountScaleOf } from '../decoders/ui-amount.js';
-import { KeyTable } from '../records/key-table.js';
+import { KeyTable, keysIn } from '../records/key-table.js';
 import { type Account, borrowAccount, dataLengthAt, HEADER_SIZE, PUBKEY, recordSize } from '../records/layout.js';
 import { Spill } from '../runtime/spill.js';
 import type { Task } from '../runtime/task.js';
@@ -12,7 +12,7 @@ import { type Batch, listRecords } from '../snapshot/scan/batch.js';
 import { choose, isTokenRecord, liveOffsets, TOKEN_PROGRAMS } from '../snapshot/scan/filter.js';
 import { Sorter } from '../sort/sorter.js';
 import { MINT_ENTRY_SIZE, type MintTable, mintEntry, writeMintTable } from './mint-table.js';
-import { keysIn, type Query } from './query.js';
+import type { Query } from './query.js';
 import { recordAt } from './select.js';
 
 const CLOCK = KeyTable.of([CLOCK_SYSVAR]);

@@ -6,7 +6,7 @@ import type { Manifest } from '../codecs/manifest.js';
 import { isTokenAccountAt } from '../decoders/token.js';
 import { SnapcodecError } from '../errors.js';
 import type { FoundRecord } from '../records/found-record.js';
-import { KeyTable, type SharedKeys } from '../records/key-table.js';
+import { KeyTable, keysIn, type SharedKeys } from '../records/key-table.js';
 import { type Account, borrowAccount, encodeRecord, PUBKEY, type Pubkey } from '../records/layout.js';
 import type { Context } from '../runtime/context.js';
 import { lookUp } from '../snapshot/dedupe/lookup.js';
@@ -23,7 +23,6 @@ import { addTallies, emptyTally } from '../snapshot/totals/tally.js';
 import { structureWarnings } from '../snapshot/warnings.js';
 import { isStore } from '../store/names.js';
 import { type AccountIndex, genesisIndex, storeIndex } from './account-index.js';
-import { readKeyFile } from './key-file.js';
 import { patternBytes, type QueryOptions, type QueryReport } from './options.js';
 import type { Selected, SelectPlan } from './select.js';
 
@@ -36,14 +35,10 @@ export function keyTableOf(keys: readonly Pubkey[]): KeyTable {
   return KeyTable.of(keys.map((key) => (typeof key === 'string' ? address(key) : key)));
 }
 
-export function* keysIn(table: KeyTable): Generator<Uint8Array> {
-  for (let number = 0; number < table.size; number++) yield table.key(number);
-}
-
 async function wantedPubkeys(context: Context, { pubkeys, pubkeysFrom }: QueryOptions): Promise<KeyTable | undefined> {
   if (!pubkeys && !pubkeysFrom) return undefined;
   const table = keyTableOf(pubkeys ?? []);
-  if (pubkeysFrom) await readKeyFile(pubkeysFrom, table, context);
+  if (pubkeysFrom) await (await import('./key-file.js')).readKeyFile(pubkeysFrom, table, context);
   return table;
 }
 

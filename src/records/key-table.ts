@@ -114,3 +114,7 @@ export class KeyTable {
     for (let index = 0; index < this.size; index++) this.#enter(index);
   }
 }
+
+export function* keysIn(table: KeyTable): Generator<Uint8Array> {
+  for (let number = 0; number < table.size; number++) yield table.key(number);
+}

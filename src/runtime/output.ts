@@ -1,5 +1,5 @@
 import { existsSync, lstatSync, readdirSync, realpathSync, statSync } from 'node:fs';
-import { chmod, link, mkdir, open, rename, rm, rmdir } from 'node:fs/promises';
+import { chmod, type FileHandle, link, mkdir, open, rename, rm, rmdir } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { locate, SnapcodecError, toSnapcodecError } from '../errors.js';
 import type { Context } from './context.js';
@@ -28,26 +28,61 @@ export type Content = Uint8Array | Iterable<Uint8Array> | AsyncIterable<Uint8Arr
 /** Flushing as we go keeps the last sync short, and the disk busy while the processor is. */
 const SYNC_EVERY = 64 * 2 ** 20;
 
-/** Writes a new file and syncs it. */
-export async function writeSynced(path: string, content: Content, mode = 0o666): Promise<void> {
-  const file = await open(path, 'wx', mode);
-  let syncing: Promise<void> = Promise.resolve();
-  try {
-    let unsynced = 0;
-    for await (const chunk of content instanceof Uint8Array ? [content] : content) {
-      for (let done = 0; done < chunk.length; ) {
-        done += (await file.write(chunk, done, Math.min(chunk.length - done, 2 ** 30))).bytesWritten;
-      }
-      unsynced += chunk.length;
-      if (unsynced < SYNC_EVERY) continue;
-      unsynced = 0;
-      syncing = syncing.then(() => file.datasync());
-      syncing.catch(() => {});
+/** Node refuses to write 2 GiB in one call. */
+const LARGEST_WRITE = 2 ** 30;
+
+/** Returns what is left of some chunks after their first `size` bytes. */
+function after(chunks: Uint8Array[], size: number): Uint8Array[] {
+  let [first, left] = [0, size];
+  while (first < chunks.length && left >= chunks[first].length) left -= chunks[first++].length;
+  return first === chunks.length ? [] : [chunks[first].subarray(left), ...chunks.slice(first + 1)];
+}
+
+/** A new file that is flushed as it grows. It must be closed, also after a failure. */
+export class SyncedFile {
+  readonly #file: FileHandle;
+  #syncing: Promise<void> = Promise.resolve();
+  #unsynced = 0;
+
+  private constructor(file: FileHandle) {
+    this.#file = file;
+  }
+
+  static async create(path: string, mode = 0o666): Promise<SyncedFile> {
+    return new SyncedFile(await open(path, 'wx', mode));
+  }
+
+  /** One call must have ended before the next. */
+  async append(chunks: readonly Uint8Array[]): Promise<void> {
+    for (let rest = chunks.filter(({ length }) => length > 0); rest.length > 0; ) {
+      const { bytesWritten } = await this.#file.writev(rest[0].length > LARGEST_WRITE ? [rest[0].subarray(0, LARGEST_WRITE)] : rest);
+      this.#unsynced += bytesWritten;
+      rest = after(rest, bytesWritten);
     }
-    await syncing;
+    if (this.#unsynced < SYNC_EVERY) return;
+    this.#unsynced = 0;
+    this.#syncing = this.#syncing.then(() => this.#file.datasync());
+    this.#syncing.catch(() => {});
+  }
+
+  async sync(): Promise<void> {
+    await this.#syncing;
+    await this.#file.sync();
+  }
+
+  async close(): Promise<void> {
+    await this.#syncing.catch(() => {});
+    await this.#file.close();
+  }
+}
+
+/** Writes a new file and syncs it. */
+export async function writeSynced(path: string, content: Content, mode?: number): Promise<void> {
+  const file = await SyncedFile.create(path, mode);
+  try {
+    for await (const chunk of content instanceof Uint8Array ? [content] : content) await file.append([chunk]);
     await file.sync();
   } finally {
-    await syncing.catch(() => {});
     await file.close();
   }
 }

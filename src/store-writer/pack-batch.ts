@@ -1,37 +1,29 @@
-// A worker drops a batch's superseded records, cuts the rest into blocks, and makes the rows of the indexes.
+// A worker cuts a batch into blocks, and makes the rows of the indexes.
 import { crc32 } from 'node:zlib';
 import { copyWords, viewOf } from '../binary/bytes.js';
 import { KeyTable } from '../records/key-table.js';
 import { dataLengthAt, isTombstoneAt, KEY_SIZE, recordSize } from '../records/layout.js';
 import type { Task } from '../runtime/task.js';
-import { type Batch, listRecords, type RecordList, SUPERSEDED_BY_INCREMENTAL } from '../snapshot/scan/batch.js';
+import { type Batch, listRecords, type RecordList } from '../snapshot/scan/batch.js';
+import { markDead } from '../store/dead-records.js';
 import { INDEX_ROW_SIZE, INDEXED_FIELD, isIndexed } from '../store/key-index.js';
 import type { IndexName } from '../store/names.js';
 import { BLOCK_SIZE } from '../store/rows.js';
+import { DRAFT, DRAFT_SIZE } from './drafts.js';
 
-export interface PackedBlock {
-  storage: number;
-  slot: bigint;
-  size: number;
-  checksum: number;
-}
-
-/** A batch adds this much to one layer. */
+/** A batch adds this much to a layer. */
 export interface Packed {
-  part: number;
-  /** The kept records now lie between these offsets of the batch. */
-  start: number;
-  end: number;
-  blocks: PackedBlock[];
+  /** Where the records of each segment end. Zeros may follow them. */
+  ends: number[];
+  drafts: Uint8Array;
   /** There are rows for each index that was asked for, in that order. They number the blocks from 0. */
   rows: Uint8Array[];
 }
 
 interface PackInput {
   batch: Batch;
-  /** Only these parts of the snapshot are packed. */
-  parts: number[];
-  baseSlot: bigint;
+  /** The tombstones of earlier slots are dead. */
+  tombstonesFrom: bigint;
   indexes: IndexName[];
 }
 
@@ -39,7 +31,7 @@ interface PackInput {
 class IndexRows {
   readonly #name: IndexName;
   readonly #field: number;
-  /** Pubkeys need no such table, because a layer has only one record of each. */
+  /** Pubkeys need no such table, because a block seldom has one twice, and a repeated row does no harm. */
   readonly #keys: KeyTable | undefined;
   readonly #lastBlockOfKey: number[] = [];
   readonly #bytes: Uint8Array;
@@ -71,53 +63,57 @@ class IndexRows {
   }
 }
 
-/**
- * A layer keeps the latest record of each account in its own archive. The base keeps only the tombstones of its last
- * slot, which are in the bank hash. An incremental keeps all, because they hide accounts of the base and are in its hash.
- */
-function keptIndexes(list: RecordList, part: number, baseSlot: bigint): number[] {
-  const { view, offsets, segments, segmentOf, tags } = list;
-  const keepsTombstones = segments.map(({ slot }) => slot >= baseSlot);
-  const kept: number[] = [];
-  for (let index = 0; index < list.count; index++) {
-    if (segments[segmentOf[index]].part !== part || tags[index] > SUPERSEDED_BY_INCREMENTAL) continue;
-    if (keepsTombstones[segmentOf[index]] || !isTombstoneAt(view, offsets[index])) kept.push(index);
-  }
-  return kept;
+function endOf({ view, offsets }: RecordList, index: number): number {
+  return offsets[index] + recordSize(dataLengthAt(view, offsets[index]));
 }
 
-function packPart(list: RecordList, part: number, { baseSlot, indexes }: PackInput): Packed {
+/** Returns the index of each block's first record, and after them the count. */
+function cutIntoBlocks(list: RecordList): number[] {
+  const { count, offsets, segmentOf } = list;
+  const firsts: number[] = [];
+  for (let first = 0, next = 1; first < count; first = next++) {
+    firsts.push(first);
+    while (next < count && segmentOf[next] === segmentOf[first] && endOf(list, next) - offsets[first] <= BLOCK_SIZE) next++;
+  }
+  return [...firsts, count];
+}
+
+function pack({ batch, tombstonesFrom, indexes }: PackInput): Packed {
+  const list = listRecords(batch);
   const { records, view, offsets, segments, segmentOf } = list;
-  const kept = keptIndexes(list, part, baseSlot);
-  const rows = indexes.map((name) => new IndexRows(name, kept.length));
-  const blocks: PackedBlock[] = [];
-  const start = offsets[kept[0]] ?? 0;
-  let end = start;
-  for (const index of kept) {
-    const at = offsets[index];
-    const size = recordSize(dataLengthAt(view, at));
-    const { storage, slot } = segments[segmentOf[index]];
-    const open = blocks.at(-1);
-    if (open?.storage === storage && open.size + size <= BLOCK_SIZE) open.size += size;
-    else blocks.push({ storage, slot, size, checksum: 0 });
-    for (const ofIndex of rows) ofIndex.add(view, at, blocks.length - 1);
-    if (end < at) records.copyWithin(end, at, at + size);
-    end += size;
+  const firsts = cutIntoBlocks(list);
+  const rows = indexes.map((name) => new IndexRows(name, list.count));
+  const drafts = new Uint8Array((firsts.length - 1) * DRAFT_SIZE);
+  const out = viewOf(drafts);
+  const ends = segments.map(({ start }) => start);
+  for (let block = 0, at = 0; at < drafts.length; block++, at += DRAFT_SIZE) {
+    const [first, next] = [firsts[block], firsts[block + 1]];
+    const [start, end] = [offsets[first], endOf(list, next - 1)];
+    const segment = segments[segmentOf[first]];
+    const keepsTombstones = segment.slot >= tombstonesFrom;
+    let kept = next - first;
+    for (let index = first; index < next; index++) {
+      if (keepsTombstones || !isTombstoneAt(view, offsets[index])) {
+        for (let each = 0; each < rows.length; each++) rows[each].add(view, offsets[index], block);
+      } else {
+        markDead(out, at + DRAFT.mask, offsets[index] - start);
+        kept--;
+      }
+    }
+    out.setUint32(at + DRAFT.storage, segment.storage);
+    out.setUint32(at + DRAFT.place, (segment.offset + start - segment.start) / 8);
+    out.setUint32(at + DRAFT.size, end - start);
+    out.setUint32(at + DRAFT.checksum, crc32(records.subarray(start, end)));
+    out.setUint16(at + DRAFT.records, next - first);
+    out.setUint16(at + DRAFT.kept, kept);
+    ends[segmentOf[first]] = end;
   }
-  let next = start;
-  for (const block of blocks) {
-    block.checksum = crc32(records.subarray(next, next + block.size));
-    next += block.size;
-  }
-  return { part, start, end, blocks, rows: rows.map(({ bytes }) => bytes) };
+  return { ends, drafts, rows: rows.map(({ bytes }) => bytes) };
 }
 
-export const packTask: Task<PackInput, Packed[]> = {
+export const packTask: Task<PackInput, Packed> = {
   module: import.meta.url,
   name: 'packTask',
-  run(input) {
-    const list = listRecords(input.batch);
-    return input.parts.map((part) => packPart(list, part, input));
-  },
-  transfers: (packed) => packed.flatMap(({ rows }) => rows),
+  run: pack,
+  transfers: ({ drafts, rows }) => [drafts, ...rows],
 };

@@ -1,43 +1,77 @@
+// A store is written in the pass that verifies its snapshot, so a pipe or a download need not be kept on disk.
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { describeMismatches } from '../checks/allow-mismatch.js';
-import type { CheckedSnapshot } from '../checks/run-checks.js';
+import { describeMismatches, type MismatchOptions } from '../checks/allow-mismatch.js';
+import { type CheckedSnapshot, type Extras, requireIntact } from '../checks/run-checks.js';
 import { publishFile, writeSynced } from '../runtime/output.js';
+import type { Snapshot } from '../snapshot/open/snapshot.js';
 import type { Layers } from '../store/layers.js';
 import { encodeMarker, formatOf } from '../store/metadata.js';
 import { BASE_LAYER, incrementalLayer, MARKER_FILE } from '../store/names.js';
-import { writeLayers } from './write-layer.js';
+import { LayerWriter } from './write-layer.js';
 
-/** Writes a whole store into an empty directory. Returns the names in it, with the marker last. */
-export async function writeStore(
-  checked: CheckedSnapshot,
-  directory: string,
-  tokenIndexes: boolean,
-): Promise<string[]> {
-  const names = checked.snapshot.parts.map(({ manifest }, part) =>
-    part === 0 ? BASE_LAYER : incrementalLayer(manifest.bank.slot),
-  );
-  const plans = checked.totals.states.map(({ tally }, part) => ({
-    part,
-    directory: join(directory, names[part]),
-    liveAccounts: tally.accounts,
-  }));
-  const layers = await writeLayers(checked.survey, plans, { tokenIndexes, ...describeMismatches(checked) });
-  await writeSynced(join(directory, MARKER_FILE), encodeMarker(Math.max(...layers.map(formatOf))));
-  checked.snapshot.context.throwIfAborted();
-  return [...names, MARKER_FILE];
+export interface Written {
+  checked: CheckedSnapshot;
+  /** The names in the directory, in the order in which they must appear to a reader. */
+  names: string[];
 }
 
-/** Writes a pair's incremental into an empty directory, as a layer for an open store. Returns the names in it. */
-export async function writeIncremental(checked: CheckedSnapshot, directory: string, store: Layers): Promise<string[]> {
-  const { id, tokenIndexes } = store.base.metadata;
-  const plan = { part: 1, directory, liveAccounts: checked.state.tally.accounts };
-  const settings = { baseId: id, tokenIndexes: Boolean(tokenIndexes), ...describeMismatches(checked) };
-  const [layer] = await writeLayers(checked.survey, [plan], settings);
-  checked.snapshot.context.throwIfAborted();
-  // The marker must change before the layer appears, or an older program could read the layer without understanding it.
-  if (formatOf(layer) > store.format) {
-    await publishFile(join(store.directory, MARKER_FILE), encodeMarker(formatOf(layer)), { force: true });
+export interface StoreOptions extends MismatchOptions {
+  tokenIndexes?: boolean;
+}
+
+/** Reads a snapshot with `extras`, and throws unless it is fit to be stored. */
+type Check = (snapshot: Snapshot, extras: Extras, options: MismatchOptions) => Promise<CheckedSnapshot>;
+
+/** `writers` has one for each part that is to be written. Returns the store format that the layers need. */
+async function writeLayers(
+  writers: (LayerWriter | undefined)[],
+  check: (extras: Extras) => Promise<CheckedSnapshot>,
+  firstBaseId?: number,
+): Promise<{ checked: CheckedSnapshot; format: number }> {
+  try {
+    const checked = await check({ isLastUse: true, write: async (batch) => writers[batch.segments[0].part]?.add(batch) });
+    let [baseId, format] = [firstBaseId, 1];
+    for (const writer of writers.filter((each) => each !== undefined)) {
+      const layer = await writer.finish({ ...checked, mismatches: describeMismatches(checked).mismatches, baseId });
+      [baseId, format] = [layer.id, Math.max(format, formatOf(layer))];
+    }
+    checked.snapshot.context.throwIfAborted();
+    return { checked, format };
+  } finally {
+    for (const writer of writers) await writer?.close();
   }
-  return readdirSync(directory);
+}
+
+/** Verifies a snapshot and writes it as a store into an empty directory. If this fails, the caller must remove that. */
+export async function writeStore(
+  snapshot: Snapshot,
+  directory: string,
+  options: StoreOptions,
+  check: Check = requireIntact,
+): Promise<Written> {
+  const names = snapshot.parts.map(({ manifest }, part) =>
+    part === 0 ? BASE_LAYER : incrementalLayer(manifest.bank.slot),
+  );
+  const writers = names.map(
+    (name, part) => new LayerWriter(snapshot, part, join(directory, name), options.tokenIndexes ?? false),
+  );
+  const { checked, format } = await writeLayers(writers, (extras) => check(snapshot, extras, options));
+  await writeSynced(join(directory, MARKER_FILE), encodeMarker(format));
+  return { checked, names: [...names, MARKER_FILE] };
+}
+
+/** Does the same for the incremental of a pair, as a layer for the open store that holds its base. */
+export async function writeIncremental(
+  pair: Snapshot,
+  directory: string,
+  options: MismatchOptions,
+  store: Layers,
+): Promise<Written> {
+  const { id, tokenIndexes } = store.base.metadata;
+  const writers = [undefined, new LayerWriter(pair, 1, directory, Boolean(tokenIndexes))];
+  const { checked, format } = await writeLayers(writers, (extras) => requireIntact(pair, extras, options), id);
+  // The marker must change before the layer appears, or an older program could read the layer without understanding it.
+  if (format > store.format) await publishFile(join(store.directory, MARKER_FILE), encodeMarker(format), { force: true });
+  return { checked, names: readdirSync(directory) };
 }

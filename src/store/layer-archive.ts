@@ -2,6 +2,7 @@ import { type Archive, type ArchiveEntry, initialFacts } from '../archive/archiv
 import { manifestPath, STATUS_CACHE_PATH, storagePath, VERSION_PATH } from '../archive/entry-roles.js';
 import { type ArchiveName, parseArchiveName } from '../archive/names.js';
 import type { Context } from '../runtime/context.js';
+import { isAllDead } from './dead-records.js';
 import type { Layer } from './layer.js';
 import { Layers } from './layers.js';
 import { PAGE_SIZE } from './pages.js';
@@ -21,7 +22,7 @@ export class LayerArchive implements Archive {
   readonly #layer: Layer;
   readonly #room = new Uint8Array(BLOCK_SIZE);
   #bytesSinceYield = 0;
-  #indexesChecked = false;
+  #restChecked = false;
 
   constructor(context: Context, layer: Layer) {
     const { fileName, sizes } = layer.metadata;
@@ -45,7 +46,7 @@ export class LayerArchive implements Archive {
       const storage = readStorageRow(row);
       yield this.#entry(storagePath(storage.slot, storage.id), Number(storage.length), this.#blocksOf(storage));
     }
-    await this.#checkIndexes();
+    await this.#checkRest();
   }
 
   #entry(path: string, size: number, body: Iterator<Uint8Array>): ArchiveEntry {
@@ -66,20 +67,26 @@ export class LayerArchive implements Archive {
       left -= records.length;
       if (left < 0) throw this.#layer.storages.file.fault('a storage ends in the middle of a block');
       this.#context.progress(offset, this.#layer.metadata.sizes.records);
-      yield records;
+      if (records.length > 0) yield records;
     }
   }
 
-  /** The first complete pass also reads the indexes, so that `verify` covers every byte of a store. */
-  async #checkIndexes(): Promise<void> {
+  /** The first complete pass also reads the indexes and the dead blocks, so that `verify` covers every byte of a store. */
+  async #checkRest(): Promise<void> {
+    if (this.#restChecked) return;
+    const layer = this.#layer;
     const room = new Uint8Array(PAGE_SIZE);
-    for (const index of this.#indexesChecked ? [] : Object.values(this.#layer.indexes)) {
+    for (const index of Object.values(layer.indexes)) {
       for (let page = 0; page < index.pages; page++) {
         index.read(page, room);
         if (this.#isTimeToYield(PAGE_SIZE)) await this.#context.yieldToEventLoop();
       }
     }
-    this.#indexesChecked = true;
+    for (let block = 0, mask = layer.dead?.row(0); mask; mask = layer.dead?.row(++block)) {
+      const size = isAllDead(mask) ? layer.readBlock(block, this.#room).size : mask.byteLength;
+      if (this.#isTimeToYield(size)) await this.#context.yieldToEventLoop();
+    }
+    this.#restChecked = true;
   }
 
   #isTimeToYield(bytes: number): boolean {

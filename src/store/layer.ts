@@ -6,25 +6,26 @@ import type { Manifest } from '../codecs/manifest.js';
 import type { StatusCache } from '../codecs/wire/status-cache.js';
 import type { FoundRecord } from '../records/found-record.js';
 import { dataLengthAt, HEADER_SIZE, KEY_SIZE, recordSize } from '../records/layout.js';
+import { MASK_SIZE, withoutDead } from './dead-records.js';
 import { StoreFile } from './file.js';
 import { INDEXED_FIELD, KeyIndex } from './key-index.js';
 import { type LayerMetadata, readLayerMetadata } from './metadata.js';
-import { type IndexName, type LayerFile, TOKEN_INDEXES, type TokenIndex } from './names.js';
+import { DEAD_FILE, type IndexName, type LayerFile, TOKEN_INDEXES, type TokenIndex } from './names.js';
 import { Table } from './pages.js';
 import { BLOCK_ROW_SIZE, BLOCK_SIZE, type Block, readBlockRow, STORAGE_ROW_SIZE } from './rows.js';
 
 const CHUNK_SIZE = 2 ** 20;
 
-type Files = Record<LayerFile, StoreFile> & Partial<Record<TokenIndex, StoreFile>>;
+type Files = Record<LayerFile, StoreFile> & Partial<Record<TokenIndex | typeof DEAD_FILE, StoreFile>>;
 type SummedFile = keyof LayerMetadata['checksums'];
 
 /** A test looks at the record at `at` where it lies, so that a record that fails costs no allocation. */
 export type RecordTest = (records: Uint8Array, view: DataView, at: number) => boolean;
 
-function openFiles(directory: string, { sizes, tokenIndexes }: LayerMetadata): Files {
+function openFiles(directory: string, { sizes, tokenIndexes, dead }: LayerMetadata): Files {
   const files: [string, StoreFile][] = [];
   try {
-    for (const [name, size] of Object.entries({ ...sizes, ...tokenIndexes })) {
+    for (const [name, size] of Object.entries({ ...sizes, ...tokenIndexes, ...(dead && { [DEAD_FILE]: dead }) })) {
       const file = new StoreFile(join(directory, name));
       files.push([name, file]);
       if (file.size === size) continue;
@@ -43,6 +44,7 @@ export class Layer {
   readonly metadata: LayerMetadata;
   readonly storages: Table;
   readonly blocks: Table;
+  readonly dead: Table | undefined;
   readonly indexes: Record<'pubkeys' | 'owners', KeyIndex> & Partial<Record<TokenIndex, KeyIndex>>;
   readonly #files: Files;
   readonly #room = new Uint8Array(BLOCK_SIZE);
@@ -55,6 +57,7 @@ export class Layer {
     this.#files = files;
     this.storages = new Table(files.storages, STORAGE_ROW_SIZE, id);
     this.blocks = new Table(files.blocks, BLOCK_ROW_SIZE, id);
+    this.dead = files.dead && new Table(files.dead, MASK_SIZE, id);
     this.indexes = { pubkeys: new KeyIndex(files.pubkeys, id), owners: new KeyIndex(files.owners, id) };
     for (const name of TOKEN_INDEXES) if (files[name]) this.indexes[name] = new KeyIndex(files[name], id);
   }
@@ -63,7 +66,7 @@ export class Layer {
     return BigInt(this.metadata.slot);
   }
 
-  /** Tells whether the layer has any record of the pubkey, even a tombstone. */
+  /** Tells whether an incremental layer has a record of the pubkey, even a tombstone. If one is dead, another is not. */
   has(pubkey: DataView): boolean {
     for (const _ of this.indexes.pubkeys.blocksOf(pubkey)) return true;
     return false;
@@ -72,7 +75,8 @@ export class Layer {
   /** Returns the pubkey's record, which is borrowed until the next call. */
   find(pubkey: DataView): FoundRecord | undefined {
     for (const block of this.indexes.pubkeys.blocksOf(pubkey)) {
-      return this.#recordsIn(block, INDEXED_FIELD.pubkeys, pubkey, this.#room)[0];
+      const [found] = this.#recordsIn(block, INDEXED_FIELD.pubkeys, pubkey, this.#room);
+      if (found) return found;
     }
     return undefined;
   }
@@ -94,14 +98,16 @@ export class Layer {
     return readBlockRow(row);
   }
 
-  /** The block is read into `room` if it fits there. */
-  readBlock(number: number, room: Uint8Array): { records: Uint8Array; slot: bigint; offset: number } {
+  /** Returns a block with those of its records that are not dead. It is read into `room` if it fits there. */
+  readBlock(number: number, room: Uint8Array): Block & { records: Uint8Array } {
     const file = this.#files.records;
     const { offset, slot, size, checksum } = this.block(number);
     if (size === 0 || offset + size > file.size) throw this.blocks.file.fault(`block ${number} is out of range`);
     const records = file.read(size <= room.length ? room.subarray(0, size) : new Uint8Array(size), offset);
     if (crc32(records) !== checksum) throw file.fault('a block of records does not match its checksum', { offset });
-    return { records, slot, offset };
+    const mask = this.dead?.row(number);
+    if (this.dead && !mask) throw this.dead.file.fault(`there is no mask for block ${number}`);
+    return { records: mask ? withoutDead(records, mask) : records, offset, slot, size, checksum };
   }
 
   /** Yields a file in borrowed chunks. The checksum is compared before the last chunk is given out. */
@@ -141,12 +147,12 @@ export class Layer {
     return bytes;
   }
 
-  /** Lists the records of a block that have `key` at `field` and pass `test`. The index promises one with that key. */
+  /** Lists the records of a block that have `key` at `field` and pass `test`. The index promises one, unless it is dead. */
   #recordsIn(block: number, field: number, key: DataView, room: Uint8Array, test?: RecordTest): FoundRecord[] {
-    const { records, slot, offset } = this.readBlock(block, room);
+    const { records, slot, offset, size } = this.readBlock(block, room);
     const view = viewOf(records);
     const found: FoundRecord[] = [];
-    let isThere = false;
+    let isThere = records.length < size;
     for (let at = 0, end = 0; at < records.length; at = end) {
       end = at + (at + HEADER_SIZE <= records.length ? recordSize(dataLengthAt(view, at)) : HEADER_SIZE);
       if (end > records.length) throw this.#files.records.fault('a record overruns its block', { offset: offset + at });

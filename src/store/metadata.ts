@@ -39,6 +39,8 @@ const layerMetadata = z.object({
   baseId: checksum.optional(),
   sizes: z.record(z.enum(LAYER_FILES), count),
   checksums: z.object({ manifest: checksum, 'status-cache': checksum }),
+  /** A layer with dead records gives the size of their table here. This field needs format 2. */
+  dead: count.optional(),
   /** A layer with token indexes gives their sizes here. This field needs format 2. */
   tokenIndexes: z.record(z.enum(TOKEN_INDEXES), count).optional(),
   /** These checks failed, and the user allowed that. This field needs format 2. */
@@ -55,10 +57,10 @@ export function encodeMetadata(value: LayerMetadata | z.infer<typeof marker>): U
 
 /**
  * Returns the oldest format that can hold a layer. Older programs can then open every store that they understand, and
- * refuse one whose indexes they would not maintain or whose mismatches they would not report.
+ * refuse one in which they would return dead records, neglect indexes or conceal mismatches.
  */
-export function formatOf({ tokenIndexes, mismatches }: LayerMetadata): number {
-  return tokenIndexes || mismatches ? 2 : 1;
+export function formatOf({ dead, tokenIndexes, mismatches }: LayerMetadata): number {
+  return dead || tokenIndexes || mismatches ? 2 : 1;
 }
 
 export function encodeMarker(formatVersion: number): Uint8Array {

@@ -1,5 +1,5 @@
 // This file names what a store's directory holds. docs/store.md describes the format.
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 
 /** This file marks a directory as a store, so it is written last. */
@@ -11,6 +11,9 @@ export const METADATA_FILE = 'layer.msgpack';
 /** Every layer has these files beside its metadata. */
 export const LAYER_FILES = ['manifest', 'status-cache', 'records', 'storages', 'blocks', 'pubkeys', 'owners'] as const;
 export type LayerFile = (typeof LAYER_FILES)[number];
+
+/** A layer has this table only if some of its records are dead. */
+export const DEAD_FILE = 'dead';
 
 /** A layer has both of these indexes or neither. */
 export const TOKEN_INDEXES = ['wallets', 'mints'] as const;
@@ -33,10 +36,4 @@ type StorePath = string & { readonly isStore: true };
 
 export function isStore(path: unknown): path is StorePath {
   return typeof path === 'string' && path !== '' && path !== '-' && existsSync(join(path, MARKER_FILE));
-}
-
-export function filesOfStore(store: string): string[] {
-  const layers = readdirSync(store).filter((name) => name === BASE_LAYER || slotOfLayer(name) !== undefined);
-  const names = [METADATA_FILE, ...LAYER_FILES, ...TOKEN_INDEXES];
-  return [join(store, MARKER_FILE), ...layers.flatMap((layer) => names.map((name) => join(store, layer, name)))];
 }

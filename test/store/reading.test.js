@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { base58 } from '@scure/base';
 import { expect } from 'chai';
 import { diff, inspect, migrate, openStore, restore, verify } from '../../dist/index.js';
@@ -18,7 +18,7 @@ import { answer, queries } from '../accounts/queries.js';
 import { exported, parseLines, rowsOf, stateDigest } from '../accounts/rows.js';
 import { CASES, fixture } from '../support/fixtures.js';
 import { failsWith, tempDir } from '../support/run.js';
-import { FROZEN_STORE, storeUnverified, withStore } from './support.js';
+import { FROZEN_DEAD, FROZEN_STORE, storeUnverified, withStore } from './support.js';
 
 function expectToHold(store, rows, pubkeys, owners) {
   const byKey = new Map(rows.map((row) => [row.pubkey, row]));
@@ -78,7 +78,8 @@ describe('a store', () => {
       const out = join(tempDir(), 'store');
       const { slot, bankHash, liveAccounts } = expected;
       expect(await restore(paths, { out })).to.include({ action: 'created', slot, bankHash, liveAccounts });
-      const statuses = ({ checks }) => checks.map((check) => `${check.name} ${check.status}`);
+      // Only the archives have a genesis file beside them.
+      const statuses = ({ checks }) => checks.flatMap(({ name, status }) => (name === 'genesis' ? [] : `${name} ${status}`));
       expect(statuses(await verify(out))).to.deep.equal(statuses(await verify(paths)));
       const versions = await rowsOf(paths, { allVersions: true });
       const rows = versions.flatMap(({ winner, ...row }) => (winner && row.lamports !== '0' ? [row] : []));
@@ -105,13 +106,14 @@ describe('a store', () => {
     }
   });
 
-  it('of the first format still opens', async () => {
+  for (const frozen of [FROZEN_STORE, FROZEN_DEAD]) {
+  it(`that is frozen as ${basename(frozen)} still opens`, async () => {
     const { paths, expected } = fixture('1.9-pair', -1);
-    expect(await verify(FROZEN_STORE)).to.include({ ok: true, snapshotHash: expected.snapshotHash });
-    expect((await inspect(FROZEN_STORE)).archives.map(({ kind }) => kind)).to.deep.equal(['full', 'incremental']);
-    expect((await diff(FROZEN_STORE, paths)).ok).to.equal(true);
+    expect(await verify(frozen)).to.include({ ok: true, snapshotHash: expected.snapshotHash });
+    expect((await inspect(frozen)).archives.map(({ kind }) => kind)).to.deep.equal(['full', 'incremental']);
+    expect((await diff(frozen, paths)).ok).to.equal(true);
     const rows = await rowsOf(paths);
-    await withStore(FROZEN_STORE, (store) => {
+    await withStore(frozen, (store) => {
       expect(store).to.include({ slot: 70n, bankHash: expected.bankHash, liveAccounts: expected.liveAccounts });
       expectToHold(
         store,
@@ -121,6 +123,7 @@ describe('a store', () => {
       );
     });
   });
+  }
 
   it('refuses a bad key, use after closing, and a directory that is none', async () => {
     const store = await openStore(FROZEN_STORE);

@@ -1,18 +1,19 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { copyFileSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, cpSync, createReadStream, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect } from 'chai';
 import { exportAccounts, openStore, restore, verify } from '../../dist/index.js';
 import { restoreReport } from '../../dist/operations/restore/schema.js';
-import { encodeMetadata } from '../../dist/store/metadata.js';
+import { Layer } from '../../dist/store/layer.js';
+import { encodeMetadata, readMarker } from '../../dist/store/metadata.js';
 import { largeWorld, rowOf, writeWorld } from '../accounts/model.js';
 import { rowsOf, stateDigest } from '../accounts/rows.js';
 import { readAll } from '../fuzz/store-targets.js';
 import { fixture, ROOT } from '../support/fixtures.js';
 import { cli, failsWith, tempDir } from '../support/run.js';
-import { copyOfStore, FROZEN_STORE } from './support.js';
+import { copyOfStore, FROZEN_DEAD, FROZEN_STORE } from './support.js';
 
 async function newStore(input) {
   return (await restore(input, { out: join(tempDir(), 'store') })).out;
@@ -100,6 +101,18 @@ describe('restore', () => {
     expect(readdirSync(out)).to.include('store.msgpack');
   });
 
+  it('reads a stream once, and leaves the dead records behind when a store is restored again', async () => {
+    const { paths, expected } = fixture('1.9-pair');
+    const phases = new Set();
+    const onProgress = ({ phase }) => phases.add(phase);
+    const { out } = await restore(createReadStream(paths[0]), { out: tempDir(), onProgress });
+    expect([...phases].filter((phase) => phase !== 'opening')).to.deep.equal(['writing']);
+    const again = await newStore(out);
+    expect([out, again].map((store) => existsSync(join(store, 'base', 'dead')))).to.deep.equal([true, false]);
+    expect([out, again].map(readMarker)).to.deep.equal([2, 1]);
+    for (const store of [out, again]) expect(stateDigest(await rowsOf(store))).to.equal(expected.stateDigest);
+  });
+
   it('makes a store that an export does not write over', async () => {
     const store = copyOfStore();
     await failsWith('OUTPUT_EXISTS', exportAccounts(store, { out: join(store, 'base', 'records'), force: true }));
@@ -131,9 +144,11 @@ describe('restore', () => {
 describe('a damaged store', () => {
   const files = readdirSync(FROZEN_STORE, { recursive: true }).filter((path) => /[/\\]|msgpack$/.test(path));
 
-  for (const file of files) {
-    it(`is noticed when ${file} has a flipped bit, is cut or is missing`, async () => {
-      const store = copyOfStore();
+  const withDead = ['base/dead', 'base/records', 'incremental-70/dead'].map((file) => [file, FROZEN_DEAD]);
+
+  for (const [file, frozen] of [...files.map((file) => [file, FROZEN_STORE]), ...withDead]) {
+    it(`is noticed when ${file} of ${basename(frozen)} has a flipped bit, is cut or is missing`, async () => {
+      const store = copyOfStore(frozen);
       const bytes = readFileSync(join(store, file));
       const flipped = (at) => bytes.map((byte, index) => (index === at ? byte ^ 1 : byte));
       for (const damaged of [flipped(9), flipped(bytes.length - 1), bytes.subarray(0, -1), bytes.subarray(0, 0)]) {
@@ -157,6 +172,21 @@ describe('a damaged store', () => {
       expect(await restore(paths, { out })).to.include({ action: 'created', verified: true });
     });
   }
+
+  it('is noticed in every block, even in one whose records are all dead', async () => {
+    const store = copyOfStore(FROZEN_DEAD);
+    const layer = new Layer(join(store, 'base'));
+    const blocks = [];
+    while (layer.blocks.row(blocks.length)) blocks.push(layer.readBlock(blocks.length, new Uint8Array(0)));
+    layer.close();
+    expect(blocks.some(({ records }) => records.length === 0)).to.equal(true);
+    const path = join(store, 'base', 'records');
+    const bytes = readFileSync(path);
+    for (const { offset } of blocks) {
+      writeFileSync(path, bytes.with(offset, bytes[offset] ^ 1));
+      await failsWith('BAD_STORE', verify(store));
+    }
+  });
 
   it("is noticed when an index is another layer's, or a layer another store's", async () => {
     const store = copyOfStore();

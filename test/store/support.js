@@ -1,11 +1,10 @@
-import { cpSync, writeFileSync } from 'node:fs';
+import { cpSync } from 'node:fs';
 import { join } from 'node:path';
+import { runChecks } from '../../dist/checks/run-checks.js';
 import { openStore } from '../../dist/index.js';
 import { withContext } from '../../dist/runtime/context.js';
-import { survey } from '../../dist/snapshot/dedupe/survey.js';
 import { Snapshot } from '../../dist/snapshot/open/snapshot.js';
-import { encodeMarker, formatOf } from '../../dist/store/metadata.js';
-import { writeLayers } from '../../dist/store-writer/write-layer.js';
+import { writeStore } from '../../dist/store-writer/write-store.js';
 import { ROOT } from '../support/fixtures.js';
 import { tempDir } from '../support/run.js';
 
@@ -17,6 +16,9 @@ export const FROZEN_STORE_2 = join(ROOT, 'fixtures', 'frozen', 'store-2');
 
 /** This store of format 2 holds fixtures/clusters/minimized, whose accounts do not give its hashes. */
 export const FROZEN_MISMATCH = join(ROOT, 'fixtures', 'frozen', 'store-2-mismatch');
+
+/** This store of format 2 holds the pair in fixtures/solana/1.9-pair, with dead records in both layers. */
+export const FROZEN_DEAD = join(ROOT, 'fixtures', 'frozen', 'store-2-dead');
 
 export function copyOfStore(store = FROZEN_STORE) {
   const copy = tempDir();
@@ -37,11 +39,7 @@ export async function withStore(directory, use) {
 export function storeUnverified(pair, settings = {}) {
   const out = tempDir();
   return withContext({}, async (context) => {
-    const snapshot = await Snapshot.open(context, pair);
-    const names = ['base', `incremental-${snapshot.manifest.bank.slot}`];
-    const plans = names.map((name, part) => ({ part, directory: join(out, name), liveAccounts: 0 }));
-    const [base] = await writeLayers(await survey(snapshot), plans, settings);
-    writeFileSync(join(out, 'store.msgpack'), encodeMarker(formatOf(base)));
+    await writeStore(await Snapshot.open(context, pair), out, settings, runChecks);
     return out;
   });
 }

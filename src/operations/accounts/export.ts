@@ -1,6 +1,7 @@
 import { SnapcodecError } from '../../errors.js';
 import { accountColumns } from '../../export/account-columns.js';
-import { type Adjustments, encodeAccounts, noAdjustments } from '../../export/encode-accounts.js';
+import { encodeAccounts } from '../../export/encode-accounts.js';
+import { type Adjustments, noAdjustments } from '../../export/encode-batch.js';
 import { FORMATS } from '../../export/formats.js';
 import { formatOf, Output } from '../../export/output.js';
 import { Query } from '../../query/query.js';

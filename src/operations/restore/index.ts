@@ -1,7 +1,6 @@
 import { join } from 'node:path';
 import { toBase58 } from '../../binary/base58.js';
 import { warningsOf } from '../../checks/coverage.js';
-import { requireIntact } from '../../checks/run-checks.js';
 import { SnapcodecError } from '../../errors.js';
 import { type Context, withContext } from '../../runtime/context.js';
 import { checkEmptyDirectory, checkOutputDirectory, publishDirectory } from '../../runtime/output.js';
@@ -12,16 +11,26 @@ import { baseSlotOf, type Part, pairUp, Snapshot } from '../../snapshot/open/sna
 import { checkLayer, LayerArchive, openLayers } from '../../store/layer-archive.js';
 import { type Layers, removeOlderLayers } from '../../store/layers.js';
 import { incrementalLayer, isStore } from '../../store/names.js';
-import { writeIncremental, writeStore } from '../../store-writer/write-store.js';
+import { type Written, writeIncremental, writeStore } from '../../store-writer/write-store.js';
 import { type RestoreOptions, type RestoreReport, restoreOptions } from './schema.js';
 
 type RestoreResult = Pick<RestoreReport, 'action' | 'warnings'>;
 
+/** Publishes what `write` puts into a directory, and adds the snapshot's warnings to `warnings`. */
+function publish(directory: string, warnings: string[], write: (stage: string) => Promise<Written>): Promise<unknown> {
+  return publishDirectory(directory, async (stage) => {
+    const { checked, names } = await write(stage);
+    warnings.push(...warningsOf(checked));
+    return names;
+  });
+}
+
 async function create(context: Context, input: SnapshotInput, options: RestoreOptions): Promise<RestoreResult> {
   await checkEmptyDirectory(options.out, await guardInputs(input));
-  const checked = await requireIntact(await Snapshot.open(context, input), {}, options);
-  await publishDirectory(options.out, (stage) => writeStore(checked, stage, options.tokenIndexes ?? false));
-  return { action: 'created', warnings: warningsOf(checked) };
+  const snapshot = await Snapshot.open(context, input);
+  const warnings: string[] = [];
+  await publish(options.out, warnings, (stage) => writeStore(snapshot, stage, options));
+  return { action: 'created', warnings };
 }
 
 /** The store already has the base, so only the incremental of a pair is needed. */
@@ -68,17 +77,18 @@ async function advance(context: Context, input: SnapshotInput, options: RestoreO
   }
   const archive = new LayerArchive(context, layers.base);
   const base = { archive, ...(await readWholeMetadata(context, archive)) };
-  const checked = await requireIntact(new Snapshot(context, pairUp([base, incremental])), {}, options);
+  const pair = new Snapshot(context, pairUp([base, incremental]));
+  const warnings: string[] = [];
   const directory = join(out, incrementalLayer(incremental.manifest.bank.slot));
   try {
-    await publishDirectory(directory, (stage) => writeIncremental(checked, stage, layers));
+    await publish(directory, warnings, (stage) => writeIncremental(pair, stage, options, layers));
   } catch (error) {
     const lostRace = error instanceof SnapcodecError && error.code === 'OUTPUT_EXISTS';
     if (!lostRace || !isReached(openLayers(context, out), incremental)) throw error;
   }
   layers.close();
   removeOlderLayers(out);
-  return { action: 'advanced', warnings: warningsOf(checked) };
+  return { action: 'advanced', warnings };
 }
 
 /**

@@ -3,7 +3,6 @@ import { address } from '../../binary/base58.js';
 import { equal } from '../../binary/bytes.js';
 import { checkGenesis } from '../../checks/bank-checks.js';
 import { warningsOf } from '../../checks/coverage.js';
-import { requireIntact } from '../../checks/run-checks.js';
 import type { Manifest } from '../../codecs/manifest.js';
 import { SnapcodecError } from '../../errors.js';
 import { ServedState } from '../../rpc/state.js';
@@ -22,9 +21,9 @@ import type { ServeSettings } from './schema.js';
  */
 function writeTemporaryStore(server: Context, input: SnapshotInput, settings: ServeSettings, wantsGenesis: boolean) {
   return withContext(settings, async (context) => {
-    const checked = await requireIntact(await Snapshot.open(context, input));
-    await writeStore(checked, server.scratch.directory, true);
-    const genesis = wantsGenesis ? await findGenesisFile(checked.snapshot, { lenient: true }) : undefined;
+    const snapshot = await Snapshot.open(context, input);
+    const { checked } = await writeStore(snapshot, server.scratch.directory, { tokenIndexes: true });
+    const genesis = wantsGenesis ? await findGenesisFile(snapshot, { lenient: true }) : undefined;
     for (const warning of [...context.warnings, ...warningsOf(checked)]) server.warn(warning);
     return genesis;
   });

@@ -1,12 +1,20 @@
 import { isDeepStrictEqual } from 'node:util';
 import { checkScratchSpace, duplicateRules, type Survey } from '../dedupe/survey.js';
 import type { Part, Snapshot } from '../open/snapshot.js';
+import type { Batch } from '../scan/batch.js';
 import { Inventory } from '../scan/inventory.js';
 import { firstPass } from '../scan/scan.js';
 import { totalsTask } from './batch-totals.js';
 import type { TotalsRequest } from './request.js';
 import { GrossTotals, resolveTotals, type Totals } from './totals.js';
 import { layoutFor } from './totals-entry.js';
+
+export interface PassOptions {
+  /** Nothing reads the archives afterwards, so a pipe or a download need not be kept on disk. */
+  isLastPass?: boolean;
+  /** This is called with each batch in archive order. Hashing may change a batch, and so waits for it. */
+  write?(batch: Batch): Promise<void>;
+}
 
 /** What the pass over a full archive has found. */
 interface BaseTotals {
@@ -31,35 +39,35 @@ async function readPart(
   part: number,
   inventory: Inventory,
   request: TotalsRequest,
-  isLastPass: boolean,
+  { isLastPass, write }: PassOptions,
 ): Promise<GrossTotals> {
   const { context, parts } = snapshot;
   const gross = new GrossTotals(context, request);
   if (isLastPass) parts[part].archive.stopKeeping?.();
-  return gross.addAll(
-    firstPass(snapshot, inventory, (batch) => context.workers.run(totalsTask, gross.jobFor(batch)), [part]),
-  );
+  const hash = (batch: Batch) => context.workers.run(totalsTask, gross.jobFor(batch));
+  const work = write ? (batch: Batch) => write(batch).then(() => hash(batch)) : hash;
+  return gross.addAll(firstPass(snapshot, inventory, work, [part]));
 }
 
-/** Reads a snapshot once, and computes what `request` asks for. After a last pass, a stream cannot be read again. */
+/** Reads a snapshot once, and computes what `request` asks for. */
 export async function totalSnapshot(
   snapshot: Snapshot,
   request: TotalsRequest,
-  isLastPass = false,
+  pass: PassOptions = {},
 ): Promise<{ survey: Survey; totals: Totals }> {
   const { context, parts, manifest } = snapshot;
   checkScratchSpace(snapshot, layoutFor(request).width);
-  context.phase = 'hashing';
+  context.phase = pass.write ? 'writing' : 'hashing';
   const kept = keptBases.get(parts[0]);
   let base = kept?.find(({ gross }) => isDeepStrictEqual(askedOfBase(gross.request), askedOfBase(request)));
   if (!base) {
     const inventory = new Inventory();
-    base = { inventory, gross: await readPart(snapshot, 0, inventory, request, isLastPass) };
+    base = { inventory, gross: await readPart(snapshot, 0, inventory, request, pass) };
     kept?.push(base);
   }
   const inventory = kept ? base.inventory.copy() : base.inventory;
   const gross = snapshot.isPair
-    ? [base.gross, await readPart(snapshot, 1, inventory, request, isLastPass)]
+    ? [base.gross, await readPart(snapshot, 1, inventory, request, pass)]
     : [base.gross];
   const rules = duplicateRules(snapshot, inventory.columns);
   const { totals, supersession } = await resolveTotals(context, gross, request, rules, manifest.bank.stakes);
