@@ -55,7 +55,9 @@ export class SyncedFile {
   /** One call must have ended before the next. */
   async append(chunks: readonly Uint8Array[]): Promise<void> {
     for (let rest = chunks.filter(({ length }) => length > 0); rest.length > 0; ) {
-      const { bytesWritten } = await this.#file.writev(rest[0].length > LARGEST_WRITE ? [rest[0].subarray(0, LARGEST_WRITE)] : rest);
+      const { bytesWritten } = await this.#file.writev(
+        rest[0].length > LARGEST_WRITE ? [rest[0].subarray(0, LARGEST_WRITE)] : rest,
+      );
       this.#unsynced += bytesWritten;
       rest = after(rest, bytesWritten);
     }

@@ -73,7 +73,8 @@ function cutIntoBlocks(list: RecordList): number[] {
   const firsts: number[] = [];
   for (let first = 0, next = 1; first < count; first = next++) {
     firsts.push(first);
-    while (next < count && segmentOf[next] === segmentOf[first] && endOf(list, next) - offsets[first] <= BLOCK_SIZE) next++;
+    while (next < count && segmentOf[next] === segmentOf[first] && endOf(list, next) - offsets[first] <= BLOCK_SIZE)
+      next++;
   }
   return [...firsts, count];
 }

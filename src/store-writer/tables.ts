@@ -36,10 +36,12 @@ function supersededMarker(tagEntries: Spill): (drafts: DataView, at: number) => 
 }
 
 export class LayerTables {
-  readonly blocks: Spill;
+  blocks: Spill;
   readonly masks: Spill;
+  /** The indexes keep the rows of dead records, so this stays true after a compaction. */
   hasDead = false;
-  /** This checksum covers the blocks and the masks. */
+  keptBytes = 0;
+  /** This checksum covers the blocks and the masks as they first were. */
   checksum = 0;
   /** These list the storages that have any record which is not dead. */
   readonly #storages = { slots: new Column(), ids: new Column(), firstBlocks: new Column(), lengths: [] as number[] };
@@ -53,7 +55,11 @@ export class LayerTables {
     let [block, offset, lastStorage] = [0, 0, -1];
     for (const chunk of drafts.chunks(DRAFT_SIZE)) {
       const count = chunk.length / DRAFT_SIZE;
-      const [view, rows, masks] = [viewOf(chunk), new Uint8Array(count * BLOCK_ROW_SIZE), new Uint8Array(count * MASK_SIZE)];
+      const [view, rows, masks] = [
+        viewOf(chunk),
+        new Uint8Array(count * BLOCK_ROW_SIZE),
+        new Uint8Array(count * MASK_SIZE),
+      ];
       const [rowView, maskView] = [viewOf(rows), viewOf(masks)];
       for (let index = 0, at = 0; index < count; index++, at += DRAFT_SIZE, block++) {
         const storage = view.getUint32(at + DRAFT.storage);
@@ -74,6 +80,15 @@ export class LayerTables {
     }
   }
 
+  /** Takes the rows of blocks from which the dead records are gone. */
+  replaceBlocks(blocks: Spill): void {
+    const none = new Uint8Array(MASK_SIZE);
+    this.blocks.discard();
+    this.blocks = blocks;
+    this.masks.clear();
+    for (let row = 0; row < blocks.size; row += BLOCK_ROW_SIZE) this.masks.append(none);
+  }
+
   *storageRows(): Generator<Uint8Array> {
     const { slots, ids, firstBlocks, lengths } = this.#storages;
     for (const [row, length] of lengths.entries()) {
@@ -92,6 +107,7 @@ export class LayerTables {
 
   #addStorage(slot: bigint, id: bigint, firstBlock: number, length: number): void {
     if (length === 0) return;
+    this.keptBytes += length;
     const { slots, ids, firstBlocks, lengths } = this.#storages;
     slots.push(slot);
     ids.push(id);

@@ -18,9 +18,17 @@ import { Sorter } from '../sort/sorter.js';
 import { MASK_SIZE } from '../store/dead-records.js';
 import { INDEX_ROW_SIZE, writeKeyIndex } from '../store/key-index.js';
 import { encodeMetadata, type LayerMetadata } from '../store/metadata.js';
-import { DEAD_FILE, type IndexName, LAYER_FILES, type LayerFile, METADATA_FILE, TOKEN_INDEXES } from '../store/names.js';
+import {
+  DEAD_FILE,
+  type IndexName,
+  LAYER_FILES,
+  type LayerFile,
+  METADATA_FILE,
+  TOKEN_INDEXES,
+} from '../store/names.js';
 import { PageWriter } from '../store/pages.js';
 import { BLOCK_ROW_SIZE, STORAGE_ROW_SIZE } from '../store/rows.js';
+import { compactIfSparse } from './compact.js';
 import { DRAFT_SIZE } from './drafts.js';
 import { type Packed, packTask } from './pack-batch.js';
 import { LayerTables } from './tables.js';
@@ -94,8 +102,12 @@ export class LayerWriter {
       'status-cache': await this.#writeSummed('status-cache', codec.encodeStatusCache(statusCache).chunks()),
     };
     const id = crc32(`${checksums.manifest}`, tables.checksum);
+    const records = await this.#records;
+    await records.sync();
+    // Windows cannot replace a file that is open.
+    await records.close();
+    await compactIfSparse(this.#snapshot.context, join(this.#directory, 'records'), tables);
     await this.#writeTables(tables, id);
-    await (await this.#records).sync();
     const metadata: LayerMetadata = {
       version: codec.version,
       slot: `${manifest.bank.slot}`,

@@ -30,7 +30,10 @@ async function writeLayers(
   firstBaseId?: number,
 ): Promise<{ checked: CheckedSnapshot; format: number }> {
   try {
-    const checked = await check({ isLastUse: true, write: async (batch) => writers[batch.segments[0].part]?.add(batch) });
+    const checked = await check({
+      isLastUse: true,
+      write: async (batch) => writers[batch.segments[0].part]?.add(batch),
+    });
     let [baseId, format] = [firstBaseId, 1];
     for (const writer of writers.filter((each) => each !== undefined)) {
       const layer = await writer.finish({ ...checked, mismatches: describeMismatches(checked).mismatches, baseId });
@@ -72,6 +75,7 @@ export async function writeIncremental(
   const writers = [undefined, new LayerWriter(pair, 1, directory, Boolean(tokenIndexes))];
   const { checked, format } = await writeLayers(writers, (extras) => requireIntact(pair, extras, options), id);
   // The marker must change before the layer appears, or an older program could read the layer without understanding it.
-  if (format > store.format) await publishFile(join(store.directory, MARKER_FILE), encodeMarker(format), { force: true });
+  if (format > store.format)
+    await publishFile(join(store.directory, MARKER_FILE), encodeMarker(format), { force: true });
   return { checked, names: readdirSync(directory) };
 }

@@ -102,7 +102,8 @@ export class Layer {
   readBlock(number: number, room: Uint8Array): Block & { records: Uint8Array } {
     const file = this.#files.records;
     const { offset, slot, size, checksum } = this.block(number);
-    if (size === 0 || offset + size > file.size) throw this.blocks.file.fault(`block ${number} is out of range`);
+    if ((size === 0 && !this.dead) || offset + size > file.size)
+      throw this.blocks.file.fault(`block ${number} is out of range`);
     const records = file.read(size <= room.length ? room.subarray(0, size) : new Uint8Array(size), offset);
     if (crc32(records) !== checksum) throw file.fault('a block of records does not match its checksum', { offset });
     const mask = this.dead?.row(number);
@@ -147,12 +148,12 @@ export class Layer {
     return bytes;
   }
 
-  /** Lists the records of a block that have `key` at `field` and pass `test`. The index promises one, unless it is dead. */
+  /** Lists the records of a block that have `key` at `field` and pass `test`. The index promises one, unless the layer has dead records. */
   #recordsIn(block: number, field: number, key: DataView, room: Uint8Array, test?: RecordTest): FoundRecord[] {
-    const { records, slot, offset, size } = this.readBlock(block, room);
+    const { records, slot, offset } = this.readBlock(block, room);
     const view = viewOf(records);
     const found: FoundRecord[] = [];
-    let isThere = records.length < size;
+    let isThere = false;
     for (let at = 0, end = 0; at < records.length; at = end) {
       end = at + (at + HEADER_SIZE <= records.length ? recordSize(dataLengthAt(view, at)) : HEADER_SIZE);
       if (end > records.length) throw this.#files.records.fault('a record overruns its block', { offset: offset + at });
@@ -160,7 +161,8 @@ export class Layer {
       isThere = true;
       if (!test || test(records, view, at)) found.push({ record: records.subarray(at, end), slot });
     }
-    if (!isThere) throw this.#files.records.fault('a block lacks an account that the index puts there', { offset });
+    if (!isThere && !this.dead)
+      throw this.#files.records.fault('a block lacks an account that the index puts there', { offset });
     return found;
   }
 }

@@ -25,12 +25,14 @@ describe('restore with allowMismatch', () => {
   it('changes nothing for a sound snapshot', async () => {
     const report = await restore(fixture('4.4-incremental').paths, { out: tempDir(), allowMismatch: true });
     expect(report).to.include({ verified: true }).and.not.have.property('mismatches');
-    expect(readMarker(report.out)).to.equal(1);
+    await withStore(report.out, (store) => expect(store.verified).to.equal(true));
   });
 
   it('marks a sound store when an incremental does not match, until a sound one replaces that', async () => {
     const [base, older, newer] = [0, 1, 2].map((index) => fixture('4.4-incremental', index));
-    const { out } = await restore(base.paths, { out: tempDir() });
+    const first = await restore(base.paths, { out: tempDir() });
+    const { out } = await restore(first.out, { out: tempDir() });
+    expect(readMarker(out)).to.equal(1);
     const altered = await Unpacked.of(older.paths[1]);
     const records = altered.storages.flatMap((path) => altered.records(path));
     for (const { data, owner } of records) if (owner[0] > 7 && data.length > 0) data[0] ^= 1;

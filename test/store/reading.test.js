@@ -1,6 +1,7 @@
 import { basename, join } from 'node:path';
 import { base58 } from '@scure/base';
 import { expect } from 'chai';
+import fc from 'fast-check';
 import { diff, inspect, migrate, openStore, restore, verify } from '../../dist/index.js';
 import {
   forAll,
@@ -11,6 +12,7 @@ import {
   OWNERS,
   rowOf,
   sorted,
+  tombstone,
   worlds,
   writeWorld,
 } from '../accounts/model.js';
@@ -33,9 +35,16 @@ function expectToHold(store, rows, pubkeys, owners) {
 
 const spelled = (keys) => keys.map((key) => base58.encode(key));
 
+/** These large accounts keep each layer from being compacted, so that its dead records stay behind their masks. */
+const BALLAST = [0, 22].map((slot) => ({
+  slot,
+  records: [{ ...tombstone(keyOf(1000 + slot)), lamports: 1n, data: new Uint8Array(100_000) }],
+}));
+
 describe('a store', () => {
   it('agrees with the model', () =>
-    forAll([worlds, queries], 25, async (world, query) => {
+    forAll([worlds, queries, fc.boolean()], 30, async (small, query, isMasked) => {
+      const world = isMasked ? [...BALLAST, ...small] : small;
       const directory = await storeUnverified(writeWorld(world));
       await withStore(directory, (store) => expectToHold(store, liveRowsOf(world), spelled(KEYS), spelled(OWNERS)));
       const { bytes, report } = await exported(directory, query);
@@ -79,7 +88,8 @@ describe('a store', () => {
       const { slot, bankHash, liveAccounts } = expected;
       expect(await restore(paths, { out })).to.include({ action: 'created', slot, bankHash, liveAccounts });
       // Only the archives have a genesis file beside them.
-      const statuses = ({ checks }) => checks.flatMap(({ name, status }) => (name === 'genesis' ? [] : `${name} ${status}`));
+      const statuses = ({ checks }) =>
+        checks.flatMap(({ name, status }) => (name === 'genesis' ? [] : `${name} ${status}`));
       expect(statuses(await verify(out))).to.deep.equal(statuses(await verify(paths)));
       const versions = await rowsOf(paths, { allVersions: true });
       const rows = versions.flatMap(({ winner, ...row }) => (winner && row.lamports !== '0' ? [row] : []));
@@ -106,23 +116,30 @@ describe('a store', () => {
     }
   });
 
-  for (const frozen of [FROZEN_STORE, FROZEN_DEAD]) {
-  it(`that is frozen as ${basename(frozen)} still opens`, async () => {
-    const { paths, expected } = fixture('1.9-pair', -1);
-    expect(await verify(frozen)).to.include({ ok: true, snapshotHash: expected.snapshotHash });
-    expect((await inspect(frozen)).archives.map(({ kind }) => kind)).to.deep.equal(['full', 'incremental']);
-    expect((await diff(frozen, paths)).ok).to.equal(true);
-    const rows = await rowsOf(paths);
-    await withStore(frozen, (store) => {
-      expect(store).to.include({ slot: 70n, bankHash: expected.bankHash, liveAccounts: expected.liveAccounts });
-      expectToHold(
-        store,
-        rows,
-        rows.map(({ pubkey }) => pubkey),
-        new Set(rows.map(({ owner }) => owner)),
-      );
+  for (const [frozen, folder] of [
+    [FROZEN_STORE, '1.9-pair'],
+    [FROZEN_DEAD, '1.18-duplicates'],
+  ]) {
+    it(`that is frozen as ${basename(frozen)} still opens`, async () => {
+      const { paths, expected } = fixture(folder, -1);
+      expect(await verify(frozen)).to.include({ ok: true, snapshotHash: expected.snapshotHash });
+      expect((await inspect(frozen)).archives.map(({ kind }) => kind)).to.deep.equal(['full', 'incremental']);
+      expect((await diff(frozen, paths)).ok).to.equal(true);
+      const rows = await rowsOf(paths);
+      await withStore(frozen, (store) => {
+        expect(store).to.include({
+          slot: BigInt(expected.slot),
+          bankHash: expected.bankHash,
+          liveAccounts: expected.liveAccounts,
+        });
+        expectToHold(
+          store,
+          rows,
+          rows.map(({ pubkey }) => pubkey),
+          new Set(rows.map(({ owner }) => owner)),
+        );
+      });
     });
-  });
   }
 
   it('refuses a bad key, use after closing, and a directory that is none', async () => {

@@ -1,19 +1,27 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { copyFileSync, cpSync, createReadStream, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  copyFileSync,
+  cpSync,
+  createReadStream,
+  existsSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect } from 'chai';
 import { exportAccounts, openStore, restore, verify } from '../../dist/index.js';
 import { restoreReport } from '../../dist/operations/restore/schema.js';
-import { Layer } from '../../dist/store/layer.js';
 import { encodeMetadata, readMarker } from '../../dist/store/metadata.js';
-import { largeWorld, rowOf, writeWorld } from '../accounts/model.js';
+import { keyOf, largeWorld, rowOf, tombstone, writeWorld } from '../accounts/model.js';
 import { rowsOf, stateDigest } from '../accounts/rows.js';
 import { readAll } from '../fuzz/store-targets.js';
 import { fixture, ROOT } from '../support/fixtures.js';
 import { cli, failsWith, tempDir } from '../support/run.js';
-import { copyOfStore, FROZEN_DEAD, FROZEN_STORE } from './support.js';
+import { copyOfStore, FROZEN_DEAD, FROZEN_STORE, storeUnverified } from './support.js';
 
 async function newStore(input) {
   return (await restore(input, { out: join(tempDir(), 'store') })).out;
@@ -144,7 +152,10 @@ describe('restore', () => {
 describe('a damaged store', () => {
   const files = readdirSync(FROZEN_STORE, { recursive: true }).filter((path) => /[/\\]|msgpack$/.test(path));
 
-  const withDead = ['base/dead', 'base/records', 'incremental-70/dead'].map((file) => [file, FROZEN_DEAD]);
+  const withDead = ['base/dead', 'base/records', 'incremental-4/dead', 'incremental-4/records'].map((file) => [
+    file,
+    FROZEN_DEAD,
+  ]);
 
   for (const [file, frozen] of [...files.map((file) => [file, FROZEN_STORE]), ...withDead]) {
     it(`is noticed when ${file} of ${basename(frozen)} has a flipped bit, is cut or is missing`, async () => {
@@ -173,19 +184,18 @@ describe('a damaged store', () => {
     });
   }
 
-  it('is noticed in every block, even in one whose records are all dead', async () => {
-    const store = copyOfStore(FROZEN_DEAD);
-    const layer = new Layer(join(store, 'base'));
-    const blocks = [];
-    while (layer.blocks.row(blocks.length)) blocks.push(layer.readBlock(blocks.length, new Uint8Array(0)));
-    layer.close();
-    expect(blocks.some(({ records }) => records.length === 0)).to.equal(true);
+  it('is noticed even in a storage whose records are all dead', async () => {
+    const storage = (slot, size) => ({
+      slot,
+      records: [{ ...tombstone(keyOf(1)), lamports: 1n, data: new Uint8Array(size) }],
+    });
+    const store = await storeUnverified(writeWorld([storage(1, 8), storage(2, 800), storage(15, 8)]));
+    await verify(store);
     const path = join(store, 'base', 'records');
     const bytes = readFileSync(path);
-    for (const { offset } of blocks) {
-      writeFileSync(path, bytes.with(offset, bytes[offset] ^ 1));
-      await failsWith('BAD_STORE', verify(store));
-    }
+    expect(bytes).to.have.length(2 * 136 + 808);
+    writeFileSync(path, bytes.with(0, 1));
+    await failsWith('BAD_STORE', verify(store));
   });
 
   it("is noticed when an index is another layer's, or a layer another store's", async () => {

@@ -17,7 +17,7 @@ export const FROZEN_STORE_2 = join(ROOT, 'fixtures', 'frozen', 'store-2');
 /** This store of format 2 holds fixtures/clusters/minimized, whose accounts do not give its hashes. */
 export const FROZEN_MISMATCH = join(ROOT, 'fixtures', 'frozen', 'store-2-mismatch');
 
-/** This store of format 2 holds the pair in fixtures/solana/1.9-pair, with dead records in both layers. */
+/** This store of format 2 holds fixtures/solana/1.18-duplicates. Its base is compacted, and its incremental masked. */
 export const FROZEN_DEAD = join(ROOT, 'fixtures', 'frozen', 'store-2-dead');
 
 export function copyOfStore(store = FROZEN_STORE) {

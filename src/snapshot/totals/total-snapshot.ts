@@ -66,9 +66,7 @@ export async function totalSnapshot(
     kept?.push(base);
   }
   const inventory = kept ? base.inventory.copy() : base.inventory;
-  const gross = snapshot.isPair
-    ? [base.gross, await readPart(snapshot, 1, inventory, request, pass)]
-    : [base.gross];
+  const gross = snapshot.isPair ? [base.gross, await readPart(snapshot, 1, inventory, request, pass)] : [base.gross];
   const rules = duplicateRules(snapshot, inventory.columns);
   const { totals, supersession } = await resolveTotals(context, gross, request, rules, manifest.bank.stakes);
   for (const each of gross.slice(kept ? 1 : 0)) each.discard();
