@@ -8,6 +8,7 @@ import {
   readdirSync,
   readFileSync,
   rmSync,
+  statSync,
   writeFileSync,
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
@@ -110,7 +111,7 @@ describe('restore', () => {
   });
 
   it('reads a stream once, and leaves the dead records behind when a store is restored again', async () => {
-    const { paths, expected } = fixture('1.9-pair');
+    const { paths, expected } = fixture('4.4-incremental');
     const phases = new Set();
     const onProgress = ({ phase }) => phases.add(phase);
     const { out } = await restore(createReadStream(paths[0]), { out: tempDir(), onProgress });
@@ -119,6 +120,11 @@ describe('restore', () => {
     expect([out, again].map((store) => existsSync(join(store, 'base', 'dead')))).to.deep.equal([true, false]);
     expect([out, again].map(readMarker)).to.deep.equal([2, 1]);
     for (const store of [out, again]) expect(stateDigest(await rowsOf(store))).to.equal(expected.stateDigest);
+  });
+
+  it('compacts a layer that is mostly superseded records', async () => {
+    const sizeIn = (store) => statSync(join(store, 'base', 'records')).size;
+    expect(sizeIn(await newStore(fixture('1.9-pair').paths))).to.equal(sizeIn(FROZEN_STORE));
   });
 
   it('makes a store that an export does not write over', async () => {
