@@ -6,6 +6,7 @@ import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { accounts, migrate, restore, toBase58 } from '../dist/index.js';
+import { commonestMint } from './commonest-mint.js';
 import { against, archiveIn, cached, compare, has, measure, OUT, ours, printHeader, printRow } from './measure.js';
 import { runScale } from './scale.js';
 import { measureGets } from './store-get.js';
@@ -99,6 +100,16 @@ const ROWS = [
     byNode(1.5, 2),
     400,
     async () => [ours('accounts', archive, '--pubkey', await somePubkey()), unpacker('zstd', archive)],
+  ],
+  [
+    '`holders`, the commonest mint',
+    'our CSV export',
+    1.2,
+    400,
+    async () => [
+      ours('holders', archive, '--mint', await commonestMint(archive), '--out', join(OUT, 'holders.csv')),
+      ours('accounts', archive, '--no-data', '--out', join(OUT, 'accounts.csv')),
+    ],
   ],
   [
     '`verify`, Merkle hashes',

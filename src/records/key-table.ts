@@ -23,7 +23,10 @@ export class KeyTable {
   #view: DataView;
   /** The table uses open addressing. Each place holds a key's number plus one, or zero. */
   #places: Int32Array;
-  /** The sieve marks a hash of two words of each key. Most searches are for keys that are absent, and end here. */
+  /**
+   * The sieve marks a hash of two words of each key. Most searches are for keys that are absent, and end here. The mark
+   * is the key's number plus one where that fits a byte, so most searches in a small table end here too.
+   */
   #sieve: Uint8Array;
 
   constructor(shared?: SharedKeys) {
@@ -43,7 +46,9 @@ export class KeyTable {
 
   /** Returns the number of the key at `at`, or -1. */
   find(view: DataView, at: number): number {
-    return this.#sieve[this.#mesh(view, at)] ? this.#places[this.#place(view, at)] - 1 : -1;
+    const guess = this.#sieve[this.#mesh(view, at)] - 1;
+    if (guess < 0 || compareWords(view, at, this.#view, guess * KEY_SIZE, KEY_SIZE) === 0) return guess;
+    return this.#places[this.#place(view, at)] - 1;
   }
 
   has(key: Uint8Array): boolean {
@@ -87,7 +92,7 @@ export class KeyTable {
 
   #enter(index: number): void {
     this.#places[this.#place(this.#view, index * KEY_SIZE)] = index + 1;
-    this.#sieve[this.#mesh(this.#view, index * KEY_SIZE)] = 1;
+    this.#sieve[this.#mesh(this.#view, index * KEY_SIZE)] ||= Math.min(index + 1, 255);
   }
 
   /** Returns where the key is, or would go. Every word is hashed, because vanity keys share long prefixes. */

@@ -66,7 +66,7 @@ function dropRecords(archive, pubkey, which = () => true) {
   return archive.save();
 }
 
-describe('pitfalls', () => {
+describe('pitfalls that users of other tools have reported', () => {
   it('a manifest ends after any tail field, or goes on with unknown bytes', async () => {
     for (let length = 0; length <= TAIL_FIELDS.length; length++) {
       const archive = (await Unpacked.fixture(MODERN)).editManifest((manifest) => {

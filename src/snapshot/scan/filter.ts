@@ -1,7 +1,7 @@
 import { TOKEN_2022_PROGRAM, TOKEN_PROGRAM } from '../../bank/addresses.js';
 import { isTokenAccountAt, TOKEN_MINT } from '../../decoders/token.js';
 import { KeyTable, type SharedKeys } from '../../records/key-table.js';
-import { dataLengthAt, HEADER_SIZE, isTombstoneAt, OWNER, PUBKEY } from '../../records/layout.js';
+import { dataLengthAt, HEADER_SIZE, isTombstoneAt, KEY_SIZE, OWNER, PUBKEY } from '../../records/layout.js';
 import { LATEST, type RecordList, SUPERSESSION_TAGS } from './batch.js';
 
 /** A filter keeps the accounts that meet every condition given. It can go to any thread. */
@@ -46,7 +46,8 @@ export function isTokenRecord({ records, view }: RecordList, at: number): boolea
 
 function belongsToMints(list: RecordList, at: number, mints: KeyTable): boolean {
   if (mints.find(list.view, at + PUBKEY) >= 0) return TOKEN_PROGRAMS.find(list.view, at + OWNER) >= 0;
-  return isTokenRecord(list, at) && mints.find(list.view, at + HEADER_SIZE + TOKEN_MINT) >= 0;
+  const hasMint = dataLengthAt(list.view, at) >= TOKEN_MINT + KEY_SIZE;
+  return hasMint && mints.find(list.view, at + HEADER_SIZE + TOKEN_MINT) >= 0 && isTokenRecord(list, at);
 }
 
 export interface Chosen {
