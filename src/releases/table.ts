@@ -276,9 +276,6 @@ function expand(): Release[] {
 /** The releases of Solana and Agave, oldest first. */
 export const RELEASES = expand();
 
-/** The releases in words, for help texts and messages. */
-export const RELEASE_RANGE = `${RELEASES[0].id} to ${RELEASES[RELEASES.length - 1].id}, or firedancer`;
-
 function rowOf(id: string): Release {
   const row = RELEASES.find((each) => each.id === id);
   if (!row) throw new Error(`the table of releases has no row ${id}`);
