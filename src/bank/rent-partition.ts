@@ -1,4 +1,4 @@
-// Up to 2.2 every slot visits a range of pubkeys to collect rent. Loaders from 1.17 count the accounts of the snapshot
+// Up to 2.2 every slot visits a range of pubkeys to collect rent. Some loaders count the accounts of the snapshot
 // slot's range into its delta hash, even where they are stored under an older slot.
 import { U64_MAX } from '../binary/bytes.js';
 import type { Bank } from '../codecs/wire/bank.js';

@@ -69,8 +69,9 @@ export interface Release {
   lattice: Gate;
   latticeInName: Gate;
   noDeltaHash: Gate;
-  /** Without `skipRentRewrites`, it counts the slot's rent partition into the delta hash. */
+  /** It counts the slot's rent partition into the delta hash, unless `skipsRentRewrites` holds. */
   hashesRentPartition: boolean;
+  skipsRentRewrites: Gate;
   /** It counts every lamport. Otherwise it leaves out sysvars and builtins, or does not check the total at all. */
   plainCapitalization: Gate | 'unchecked';
 
@@ -135,6 +136,8 @@ export interface Release {
   needsRentSysvar: boolean;
   /** The newest layout of vote accounts that it reads. */
   voteVersion: VoteVersion;
+  /** A vote account in any newer layout makes the next epoch boundary fail. Otherwise only layout 3 does. */
+  needsKnownVoteLayout: boolean;
   /** Vote accounts without a BLS key are left out of new epoch stakes. */
   needsBlsKeys: Gate;
 }

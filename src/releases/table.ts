@@ -31,6 +31,7 @@ const BASELINE: Omit<Release, 'id'> = {
   latticeInName: false,
   noDeltaHash: false,
   hashesRentPartition: false,
+  skipsRentRewrites: false,
   plainCapitalization: 'unchecked',
   readsTail: 'none',
   writesTail: 'none',
@@ -64,6 +65,7 @@ const BASELINE: Omit<Release, 'id'> = {
   needsNativeMint: false,
   needsRentSysvar: false,
   voteVersion: 1,
+  needsKnownVoteLayout: false,
   needsBlsKeys: false,
 };
 
@@ -127,13 +129,20 @@ const CHANGES: (Partial<Release> & { id: string })[] = [
     builtins: programs.BUILTINS_1_10,
     lastErrors: [31, 51],
   },
-  { id: '1.11', checksStakesCache: true, errorNumbering: '1.14' },
+  {
+    id: '1.11',
+    hashesRentPartition: true,
+    checksStakesCache: true,
+    needsKnownVoteLayout: true,
+    errorNumbering: '1.14',
+  },
   { id: '1.12' },
   // Solana 1.13 continues 1.10, and lacks what 1.11 brought.
-  { id: '1.13', checksStakesCache: false, errorNumbering: '1.13' },
+  { id: '1.13', hashesRentPartition: false, checksStakesCache: false, errorNumbering: '1.13' },
   {
     id: '1.14',
     provedOn: '1.14.29',
+    hashesRentPartition: true,
     readsTail: 'epochAccountsHash',
     checksStakesCache: true,
     errorNumbering: '1.14',
@@ -141,6 +150,7 @@ const CHANGES: (Partial<Release> & { id: string })[] = [
   },
   {
     id: '1.15',
+    hashesRentPartition: false,
     takesAbsentStorage: true,
     forms: 'byFeature',
     trustsStoredHashes: true,
@@ -173,6 +183,7 @@ const CHANGES: (Partial<Release> & { id: string })[] = [
     forms: always('blake3WithoutSlot'),
     epochAccountsHash: true,
     hashesRentPartition: true,
+    skipsRentRewrites: 'skipRentRewrites',
   },
   {
     id: '2.0',

@@ -25,7 +25,8 @@ function additionsOf(plan: MigrationPlan, target: TargetHashes, baseSlot?: bigin
   const { bank, accounts, source, release, cluster } = plan;
   const hasOlderSlot = bank.parentSlot < bank.slot && bank.parentSlot > (baseSlot ?? -1n);
   const hashesPartition =
-    (release?.hashesRentPartition ?? mayHashRentPartition(source.snapshot.manifest)) && !plan.holds('skipRentRewrites');
+    (release?.hashesRentPartition ?? mayHashRentPartition(source.snapshot.manifest)) &&
+    !plan.holds(release?.skipsRentRewrites ?? 'skipRentRewrites');
   const partition = hashesPartition && target.delta ? rentPartition(bank, cluster && cluster === 'mainnet') : [];
   const isOfSlot = ({ pubkey }: Account) =>
     !hasOlderSlot || source.state.account(pubkey)?.slot === bank.slot || isInRanges(partition, viewOf(pubkey), 0);

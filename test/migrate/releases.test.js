@@ -96,13 +96,14 @@ describe('what a release demands', () => {
     expect(await warned(ticket)).to.deep.equal(['4.0', '4.2', '4.3']);
   });
 
-  it('counts the rent partition into the delta hash from 1.18', async () => {
+  it('counts the rent partition into the delta hash in 1.14 and from 1.18', async () => {
     const pubkey = key(5);
     // This is the middle of part 9000 of 432,000, which the snapshot's slot visits.
     new DataView(pubkey.buffer).setBigUint64(0, (2n ** 64n / 864_000n) * 18_001n);
     const { paths, genesis } = await rewritten(built('1.17'), { add: [account(0, { pubkey })], for: '1.17' });
     expect((await ask({ paths, genesis }, '1.17')).steps).not.to.include('rent-partition');
-    expect((await ask({ paths, genesis }, '1.18')).steps).to.include('rent-partition');
+    for (const release of ['1.14', '1.18'])
+      expect((await ask({ paths, genesis }, release)).steps, release).to.include('rent-partition');
   });
 });
 

@@ -259,6 +259,13 @@ export const DEMANDS = [
     takenBy: ['1.10', '1.13'],
   },
   {
+    title: 'vote accounts in layout 2',
+    make: () => built('1.16'),
+    step: 'vote-accounts',
+    refusedBy: ['1.14'],
+    takenBy: ['1.9', '1.16'],
+  },
+  {
     title: 'a ledger without the native mint',
     make: () => built('1.18'),
     step: 'native-mint',

@@ -36,7 +36,7 @@ export class ReleaseRules {
     const partitionMatters =
       hashesRentPartition &&
       hashSchemeOf(checked.snapshot.manifest).delta &&
-      !isActiveFeature(checked.state.account(FEATURES.skipRentRewrites));
+      !(this.#release.skipsRentRewrites && isActiveFeature(checked.state.account(FEATURES.skipRentRewrites)));
     const own = [
       !loads &&
         `${id} would not load this snapshot: ${obstacles[0].detail}${remedy ? `. To convert it: ${remedy}` : ''}`,

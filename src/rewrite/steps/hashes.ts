@@ -16,12 +16,14 @@ function activateFeature(plan: MigrationPlan, pubkey: Uint8Array): void {
 }
 
 export const rentPartition = releaseStep('rent-partition', (plan, release) => {
-  if (!release.hashesRentPartition || !targetHashesOf(plan).delta || plan.holds('skipRentRewrites')) return;
+  if (!release.hashesRentPartition || !targetHashesOf(plan).delta || plan.holds(release.skipsRentRewrites)) return;
   const { accounts, complete } = plan.source.totals.strays;
   const strays = accounts.filter(
     ({ pubkey, owner, data }) => !plan.accounts.touches(pubkey) && plan.accounts.isInSubset(pubkey, owner, data),
   );
   if (complete && strays.length === 0) return;
+  if (!complete && release.skipsRentRewrites === false)
+    return plan.impossible("too many accounts of this slot's rent partition are stored under older slots to move them");
   plan.obstacle(
     "accounts of this slot's rent partition are stored under older slots, and the loader adds them to the bank hash",
   );

@@ -97,9 +97,13 @@ function keepVoting(plan: MigrationPlan, release: Release, convert: boolean): vo
 /** With `convert`, also does what the release needs only to keep running, and otherwise warns of it. */
 export function voteAccounts(convert: boolean): Step {
   return releaseStep('vote-accounts', (plan, release) => {
-    const converted = release.voteVersion === 3 ? 0 : downgrade(plan, 3, release.voteVersion);
+    const { voteVersion, needsKnownVoteLayout } = release;
+    const fatal = needsKnownVoteLayout ? voteVersion + 1 : 3;
+    const converted = voteVersion === 3 ? 0 : downgrade(plan, fatal, voteVersion);
     if (converted > 0)
-      plan.obstacle(`${converted} vote accounts have layout 3, on which the next epoch boundary fails`);
+      plan.obstacle(
+        `${converted} vote accounts have layout ${fatal === 3 ? 3 : '2 or 3'}, on which the next epoch boundary fails`,
+      );
     keepVoting(plan, release, convert);
   });
 }
