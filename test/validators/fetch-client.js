@@ -1,6 +1,6 @@
 // Usage: node fetch-client.js FULL_OUT PAIR_OUT. It starts a test validator, runs `fetch --rpc` against it twice, and
 // prints the two reports. It must run in a network namespace with only loopback.
-import { existsSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, renameSync, rmSync, watch, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArchiveName } from '../../dist/archive/names.js';
 import { pack } from '../archive/support.js';
@@ -10,11 +10,11 @@ import { startValidator, VALIDATOR_URL } from './serve-support.js';
 
 const [fullOut, pairOut] = process.argv.slice(2);
 const ledger = join(tempDir(), 'ledger');
-const slotOf = (name) => parseArchiveName(name).slot;
+const slotOf = (name) => parseArchiveName(name)?.slot;
 
 function fullArchives(count) {
   const names = existsSync(ledger) ? readdirSync(ledger).filter((name) => /^snapshot-.*\.tar\.zst$/.test(name)) : [];
-  return names.length >= count && names.sort((a, b) => Number(slotOf(a) - slotOf(b)));
+  return names.length >= count && names.sort((a, b) => Number(slotOf(a) - slotOf(b))).slice(-count);
 }
 
 /**
@@ -38,11 +38,16 @@ async function turnIntoIncremental(base, later) {
 const fetchInto = async (out) =>
   (await cli(['fetch', '--rpc', VALIDATOR_URL, '--out', out, '--for', '4.4', '--json'])).json();
 
-const { until, stop } = await startValidator(ledger);
+const { until, stop } = await startValidator(ledger, ['--ticks-per-slot', '16']);
 try {
   await until('snapshot', async () => fullArchives(1));
   const alone = await fetchInto(fullOut);
-  await turnIntoIncremental(...(await until('second snapshot', async () => fullArchives(2))));
+  const [base, later] = await until('second snapshot', async () => fullArchives(2));
+  await turnIntoIncremental(base, later);
+  // On a slow machine, the next full archive would hide the pair before the fetch has asked.
+  watch(ledger, (_, name) => {
+    if (name.startsWith('snapshot-') && slotOf(name) > slotOf(later)) rmSync(join(ledger, name), { force: true });
+  }).unref();
   console.log(JSON.stringify({ alone, pair: await fetchInto(pairOut) }));
 } finally {
   await stop();
