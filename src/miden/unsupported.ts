@@ -48,16 +48,18 @@ function isOldSeed(start: Buffer): boolean {
 }
 
 function isEarlier(bytes: Uint8Array): boolean {
+  if (codeFormat(bytes) !== 0) return hasOldestMarks(bytes);
   const { account, note, 'note-file': noteFile } = objectWires(v0_8);
   const layouts = [...oldAccountFiles(v0_10), ...oldAccountFiles(v0_8), account, note, noteFile];
   return layouts.some((wire) => fits(bytes, wire)) || hasOldestMarks(bytes);
 }
 
 /** In development builds, the ids of 0.15 came before its code format. */
+const development: Protocol = { ...v0_14, account: { ...v0_14.account, idVersion: 1 } };
+
 function isDevelopmentBuild(bytes: Uint8Array): boolean {
-  const protocol = { ...v0_14, account: { ...v0_14.account, idVersion: 1 } };
-  const wires = objectWires(protocol);
-  return fits(bytes, wires['account-file']) || fits(bytes, wires.account);
+  const wires = objectWires(development);
+  return codeFormat(bytes) === 2 && (fits(bytes, wires['account-file']) || fits(bytes, wires.account));
 }
 
 export function refuseCodeFile(bytes: Uint8Array): void {

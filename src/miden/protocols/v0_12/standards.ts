@@ -1,3 +1,4 @@
+// These roots come from the 0.12.5 SDK. The second faucet is the one that the network runs.
 import type { Standards } from '../../protocol.js';
 import { standards as before } from '../v0_11/standards.js';
 

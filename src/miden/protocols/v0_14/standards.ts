@@ -12,6 +12,10 @@ export const standards: Standards = {
       '0xe691b954bc9474baae6948b176642f425ea166970003fcf5666b1e4aa6af5257',
       '0x1a36b822da3f4fc13b08a2865c8c252658ebb04ea721ad31173e2a01850ec6f3',
     ],
+    [
+      '0xe691b954bc9474baae6948b176642f425ea166970003fcf5666b1e4aa6af5257',
+      '0xa3a25ccb1bfa64487fd7dc7e516f8b042d2144f4300a3ddbc0063294e1e92762',
+    ],
   ],
   token: (account) => namedValue(account, METADATA_SLOT),
   p2id: { ...before.p2id, root: '0x28bec4edb41a93f2abd3977cafcb4f3a1de8cbb353671e7fda021f41f145f732' },
