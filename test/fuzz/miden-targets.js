@@ -4,8 +4,8 @@ import { idFromText } from '../../dist/miden/address.js';
 import * as miden from '../../dist/miden/index.js';
 import { bytesOf, FOLDERS, hexBytes, jsonOf, objectOf, objectsIn } from '../miden/support.js';
 
-/** Larger files only add time, because they have more map entries to hash. */
-const MOST_BYTES = 7000;
+/** Larger files only add time, because they have more map entries to hash. The code of a 0.16 account alone is 10 KB. */
+const mostBytesIn = (protocol) => (protocol === '0.16' ? 13_000 : 7000);
 const WITH_TREES = ['0.11', '0.13', '0.14'];
 const WITH_PATCHES = ['0.16', '0.18'];
 /** 0.17 has the very code of 0.18. */
@@ -32,7 +32,7 @@ function objectTarget(protocol, kind) {
       names
         .filter((name) => name.endsWith(`.${EXTENSIONS[kind]}`))
         .map(bytesOf)
-        .filter(({ length }) => length <= MOST_BYTES),
+        .filter(({ length }) => length <= mostBytesIn(protocol)),
     async run(bytes) {
       miden.verify(bytes);
       const object = miden.decode(bytes, { protocol });

@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import * as constants from '../../dist/miden/hash/constants.js';
+import { poseidon2Plonky3 } from '../../dist/miden/hash/hasher.js';
 import { MODULUS, parseWord, poseidon2, RpoRandomCoin, rpo256, wordToHex } from '../../dist/miden/index.js';
 import { failsWith } from '../support/run.js';
 import { felt, SEEDED, word } from './arbitraries.js';
@@ -24,26 +25,27 @@ function plainRpo(start) {
   );
 }
 
-function plainPoseidon2(start) {
+function plainPoseidon2({ matrix, diagonal }, start) {
   return POSEIDON2_ROWS.reduce(
     (state, row, round) => {
       const full = constants.POSEIDON2_ROUNDS[round];
       const raised = state.map((value, lane) => (full || lane === 0 ? power(value + row[lane], 7n) : value));
-      if (full) return times(constants.poseidon2Matrix, raised);
-      return raised.map((value, lane) => (value * constants.POSEIDON2_DIAGONAL[lane] + sum(raised)) % MODULUS);
+      if (full) return times(matrix, raised);
+      return raised.map((value, lane) => (value * diagonal[lane] + sum(raised)) % MODULUS);
     },
-    times(constants.poseidon2Matrix, start),
+    times(matrix, start),
   );
 }
 
 describe('miden: hashes', () => {
   const state = fc.array(felt, { minLength: 12, maxLength: 12 });
 
-  for (const [hasher, plain] of [
-    [rpo256, plainRpo],
-    [poseidon2, plainPoseidon2],
+  for (const [name, hasher, plain] of [
+    ['RPO', rpo256, plainRpo],
+    ['Poseidon2', poseidon2, (felts) => plainPoseidon2(constants.REFERENCE_LAYERS, felts)],
+    ["Plonky3's Poseidon2", poseidon2Plonky3, (felts) => plainPoseidon2(constants.PLONKY3_LAYERS, felts)],
   ]) {
-    it(`${hasher.name} agrees with bigint arithmetic`, () => {
+    it(`${name} agrees with bigint arithmetic`, () => {
       fc.assert(
         fc.property(state, (felts) => void expect(hasher.permute(felts)).to.deep.equal(plain(felts))),
         SEEDED,

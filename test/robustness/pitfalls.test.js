@@ -316,6 +316,8 @@ describe('pitfalls that users of other tools have reported', () => {
       CLI,
       'migrate',
       await manyAccounts(),
+      // Several threads could keep the whole index in memory between them.
+      '--threads=1',
       '--scratch',
       scratch,
       '--out',

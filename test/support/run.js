@@ -10,10 +10,10 @@ export const CLI = join(ROOT, 'dist', 'cli', 'main.js');
 
 let parent;
 
-/** A new empty directory, removed when the process ends. */
+/** Returns a new empty directory. It is removed after the tests, or when the process ends. */
 export function tempDir() {
   if (!parent) {
-    parent = mkdtempSync(join(tmpdir(), 'snapcodec-test-'));
+    parent = mkdtempSync(join(process.env.SNAPCODEC_TEST_DIR ?? tmpdir(), 'snapcodec-test-'));
     process.on('exit', () => rmSync(parent, { recursive: true, force: true }));
   }
   return mkdtempSync(join(parent, 'dir-'));
