@@ -178,22 +178,18 @@ function outputWord(state: State, word: number): Result {
     : v128.xor(local.get(state.take(word)), load(nth(state.group.initial, word - 8)));
 }
 
-function addBlockToSums(rounds: Rounds, sums: Local<'i32'>, masked: boolean): void {
+function addBlockToSums(rounds: Rounds, sums: Local<'i32'>): void {
   for (const word of range(8).flatMap((low) => [low, low + 8])) {
     for (const state of rounds.states) for (const needed of [word, word | 8]) state.take(needed);
-    const addOutput = (state: State): Result => {
-      const output = outputWord(state, word);
-      if (masked) v128.and(output, load(state.group.active));
-      return i16x8.add();
-    };
+    const addOutput = (state: State): Result => outputWord(state, word) && i16x8.add();
     const sum = nth(SUMS, word);
     if (rounds.isWide) rounds.storeRow(sum, (state, half) => load(sum + half, sums) && addOutput(state), sums);
     else store(sum, () => load(sum, sums) && rounds.states.map(addOutput), sums);
   }
 }
 
-/** Adds the extended output of the loaded blocks to the sums: of the active lanes if `masked`, or else of all. */
-function outputAdder(bits: VectorBits, { masked, blockWords }: { masked: boolean; blockWords: number }) {
+/** Adds the extended output of all the loaded blocks to the sums. A mask of lanes would keep Node 24 from fusing it. */
+function outputAdder(bits: VectorBits, blockWords: number) {
   return func({ in: [], locals: [i32, ...vectorLocals(LOCALS)], out: [] }, (_, [sums, ...locals]) => {
     const rounds = new Rounds(bits, locals, blockWords);
     // The blocks differ only in their counter, which is in the first column.
@@ -204,7 +200,7 @@ function outputAdder(bits: VectorBits, { masked, blockWords }: { masked: boolean
       rounds.startFrom('shared');
       rounds.begin(COLUMNS.slice(0, 1));
       rounds.complete();
-      addBlockToSums(rounds, sums, masked);
+      addBlockToSums(rounds, sums);
       local.set(sums, i32.add(sums, 16 * ROW_SIZE));
       rounds.storeRow(nth(GROUPS[0].shared, COUNTER_LOW), () => i32x4.splat(i32.div_u(sums, 16 * ROW_SIZE)));
       i32.lt_u(sums, OUTPUT_BLOCKS * 16 * ROW_SIZE);
@@ -217,8 +213,8 @@ function outputAdder(bits: VectorBits, { masked, blockWords }: { masked: boolean
 export function roundsModule(bits: VectorBits): Uint8Array {
   const exports = {
     compress: compressor(bits),
-    addShortBlocks: outputAdder(bits, { masked: false, blockWords: SHORT_BLOCK_WORDS }),
-    addAnyBlocks: outputAdder(bits, { masked: true, blockWords: 16 }),
+    addShortBlocks: outputAdder(bits, SHORT_BLOCK_WORDS),
+    addAnyBlocks: outputAdder(bits, 16),
   };
   return Module({ exports, memory: kernelMemory() }).toBytes();
 }

@@ -1,6 +1,21 @@
 // Build time only: writes the kernel, which runs eight jobs (see layout.ts) at once, and both forms of its rounds.
 import { writeFileSync } from 'node:fs';
-import { br, call, func, i32, i32x4, if_, importFunc, local, loop, Module, select, v128 } from 'wasmati';
+import {
+  br,
+  br_if,
+  call,
+  func,
+  i32,
+  i32x4,
+  if_,
+  importFunc,
+  type Local,
+  local,
+  loop,
+  Module,
+  select,
+  v128,
+} from 'wasmati';
 import { writeBody } from './emit-message.js';
 import { roundsModule, SHORT_BLOCK_WORDS } from './emit-rounds.js';
 import {
@@ -17,7 +32,22 @@ import {
   type Vector,
   vectorLocals,
 } from './emit-vectors.js';
-import { BLOCK_LENGTH, BLOCK_SIZE, CHUNK_START, COUNTER_HIGH, COUNTER_LOW, FLAGS, IV, JOB } from './layout.js';
+import {
+  BLOCK_LENGTH,
+  BLOCK_SIZE,
+  CHUNK_START,
+  COUNTER_HIGH,
+  COUNTER_LOW,
+  FLAGS,
+  IV,
+  JOB,
+  LANES,
+  ROW_SIZE,
+  SAVED_SUMS,
+  SUMS,
+  SUMS_SIZE,
+  VECTOR_SIZE,
+} from './layout.js';
 
 const field = (group: Group, name: keyof typeof JOB) => load(nth(group.job, JOB[name]));
 const outputOf = (group: Group, lane: number) => i32.load({ offset: nth(group.job, JOB.output) + lane * 4 }, 0);
@@ -116,17 +146,38 @@ const hash = func({ in: [i32, i32], locals: [], out: [] }, ([queue, count]) => {
   call(storeChains);
 });
 
-/** Adds the extended output of the loaded blocks of the first `count` lanes to the sums. */
-const addOutputs = func({ in: [i32], locals: [], out: [] }, ([count]) => {
-  for (const { active, firstLane: lane } of GROUPS) {
-    store(active, () => i32x4.lt_s(v128.const('i32x4', [lane, lane + 1, lane + 2, lane + 3]), i32x4.splat(count)));
-  }
+/** Generates a loop over the rows of the sums, with `row` as the offset of each. */
+function forEachSum(row: Local<'i32'>, work: (half: number, group: Group) => void): void {
+  local.set(row, 0);
+  loop({}, (again) => {
+    for (const [index, group] of GROUPS.entries()) work(index * VECTOR_SIZE, group);
+    i32.lt_u(local.tee(row, i32.add(row, ROW_SIZE)), SUMS_SIZE);
+    br_if(again);
+  });
+}
+
+/** Adds the extended output of the loaded blocks of the first `count` lanes to the sums. The others get theirs back. */
+const addOutputs = func({ in: [i32], locals: [i32], out: [] }, ([count], [row]) => {
+  i32.lt_u(count, LANES);
+  if_({}, () => forEachSum(row, (half) => store(SAVED_SUMS + half, () => load(SUMS + half, row), row)));
   const isShort = (group: Group) => i32x4.le_s(field(group, 'lastLength'), constant(SHORT_BLOCK_WORDS * 4));
-  i32x4.all_true(GROUPS.map((group) => v128.and(isShort(group), load(group.active))).reduce(() => v128.and()));
+  i32x4.all_true(GROUPS.map(isShort).reduce(() => v128.and()));
   if_(
     {},
     () => call(addShortBlocks),
     () => call(addAnyBlocks),
+  );
+  const isUsed = ({ firstLane: lane }: Group) =>
+    i32x4.lt_s(v128.const('i32x4', [lane, lane + 1, lane + 2, lane + 3]), i32x4.splat(count));
+  i32.lt_u(count, LANES);
+  if_({}, () =>
+    forEachSum(row, (half, group) =>
+      store(
+        SUMS + half,
+        () => v128.bitselect(load(SUMS + half, row), load(SAVED_SUMS + half, row), isUsed(group)),
+        row,
+      ),
+    ),
   );
 });
 

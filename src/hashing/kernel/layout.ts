@@ -63,7 +63,9 @@ export const MAX_JOBS = INPUT_SIZE / BLOCK_SIZE;
 export const SUMS = 4096;
 /** Each 32-bit word of the lattice hash has one row, which holds a partial sum for each lane. */
 export const SUMS_SIZE = OUTPUT_BLOCKS * 16 * ROW_SIZE;
-export const JOBS = SUMS + SUMS_SIZE;
+/** The sums are kept here while some lanes run idle. */
+export const SAVED_SUMS = SUMS + SUMS_SIZE;
+export const JOBS = SAVED_SUMS + SUMS_SIZE;
 /** The addresses of the jobs, in the order in which they are run. */
 export const QUEUE = JOBS + MAX_JOBS * JOB_WORDS * 4;
 export const OUTPUT = QUEUE + MAX_JOBS * 4;
