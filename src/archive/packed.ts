@@ -46,7 +46,17 @@ export class PackedArchive implements Archive {
     this.name = fileName === undefined ? undefined : parseArchiveName(fileName);
     this.size = source.size;
     this.compression = compression;
-    this.#job = { context, source, once, position: 0, unpacked: 0, framesSeen: 0, frames: 1, largestWindow: 0 };
+    this.#job = {
+      context,
+      source,
+      once,
+      passes: 0,
+      position: 0,
+      unpacked: 0,
+      framesSeen: 0,
+      frames: 1,
+      largestWindow: 0,
+    };
     this.#startWorkersIfLarge();
   }
 
@@ -61,7 +71,7 @@ export class PackedArchive implements Archive {
   async *entries(): AsyncGenerator<ArchiveEntry> {
     const job = this.#job;
     const tally = { holes: 0, ended: false };
-    Object.assign(job, { position: 0, unpacked: 0, framesSeen: 0 });
+    Object.assign(job, { passes: job.passes + 1, position: 0, unpacked: 0, framesSeen: 0 });
     const chunks = this.#unpack(tally);
     const tar = new TarReader(chunks, {
       limits: job.context.limits,

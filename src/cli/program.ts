@@ -12,8 +12,8 @@ import { addRestoreCommand } from './commands/restore.js';
 import { addServeCommand } from './commands/serve.js';
 import { addStakesCommand } from './commands/stakes.js';
 import { addVerifyCommand } from './commands/verify.js';
-import { prepareKernel } from './fast-kernel.js';
 import { examples } from './output.js';
+import { warmUp } from './warm-up.js';
 
 /** Commands import the library only when they run, so that `--help` is quick. Miden's are added only if asked for. */
 export async function buildProgram(withMiden: boolean): Promise<Command> {
@@ -22,7 +22,7 @@ export async function buildProgram(withMiden: boolean): Promise<Command> {
     .description('Read, verify and convert Solana snapshots of every version, without a validator.')
     .version(version)
     .exitOverride()
-    .hook('preAction', (_, command) => prepareKernel(command))
+    .hook('preAction', (_, command) => warmUp(command))
     .configureOutput({ outputError: () => {} })
     .addHelpText(
       'after',

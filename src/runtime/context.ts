@@ -59,7 +59,7 @@ export class Context {
   readonly #cleanups: (() => unknown)[] = [];
 
   constructor(options: RunOptions = {}) {
-    this.workers = new WorkerPool(options.threads ?? defaultThreads());
+    this.workers = WorkerPool.take(options.threads ?? defaultThreads());
     this.scratch = new Scratch(options.scratch ?? tmpdir());
     const limits = Object.entries(options.limits ?? {}).filter(([, value]) => value !== undefined);
     this.limits = { ...DEFAULT_LIMITS, ...Object.fromEntries(limits) };

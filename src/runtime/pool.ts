@@ -42,6 +42,7 @@ function errorOfWorker(json: ErrorJson, stack: string | undefined): SnapcodecErr
 
 /** Runs tasks on the calling thread until there is enough work to pay for workers, and on workers from then on. */
 export class WorkerPool {
+  static #early: WorkerPool | undefined;
   readonly size: number;
   readonly #threads: Thread[] = [];
   readonly #waiting: PendingTask[] = [];
@@ -54,16 +55,30 @@ export class WorkerPool {
     this.size = size;
   }
 
+  /** Starts the workers of the next operation, and has them load these modules while the main thread loads its own. */
+  static startEarly(size: number, modules: string[]): void {
+    WorkerPool.#early = new WorkerPool(size);
+    WorkerPool.#early.start(modules);
+  }
+
+  /** Returns the pool that was started early, or else a new one. */
+  static take(size: number): WorkerPool {
+    const early = WorkerPool.#early;
+    if (early?.size !== size) return new WorkerPool(size);
+    WorkerPool.#early = undefined;
+    return early;
+  }
+
   /** Whether tasks go to the workers by now. */
   get isParallel(): boolean {
     return this.#parallel;
   }
 
   /** Starts the workers now, for a caller who knows that much work is coming. */
-  start(): void {
+  start(modules: string[] = []): void {
     if (this.size === 1 || this.#failure) return;
     this.#parallel = true;
-    while (this.#threads.length < this.size) this.#spawn();
+    while (this.#threads.length < this.size) this.#spawn(modules);
   }
 
   async run<Input, Output>(task: Task<Input, Output>, input: Input): Promise<Output> {
@@ -98,8 +113,9 @@ export class WorkerPool {
     return output;
   }
 
-  #spawn(): void {
+  #spawn(modules: string[] = []): void {
     const worker = new Worker(new URL('./worker.js', import.meta.url), {
+      workerData: modules,
       // The parent's flags, such as --input-type or a test runner's hooks, are not meant for this script.
       execArgv: [],
       // Tasks keep their data outside the heap; V8's default young generation would only add to the peak.

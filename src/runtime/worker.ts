@@ -1,5 +1,5 @@
 // A worker thread starts here. It runs the tasks that WorkerPool sends, one after another, until it sends null.
-import { parentPort } from 'node:worker_threads';
+import { parentPort, workerData } from 'node:worker_threads';
 import { type ErrorJson, toSnapcodecError } from '../errors.js';
 import type { Task, TaskRequest } from './task.js';
 
@@ -21,7 +21,7 @@ async function serve({ id, module, name, input }: TaskRequest): Promise<void> {
   }
 }
 
-let previous = Promise.resolve();
+let previous: Promise<unknown> = Promise.all((workerData as string[]).map((module) => import(module)));
 parentPort?.on('message', (request: TaskRequest | null) => {
   previous = previous.then(() => (request ? serve(request) : process.exit()));
 });

@@ -16,6 +16,8 @@ export interface Unpacking {
   readonly source: Source;
   /** There will be one pass, probably a short one, so nothing is worth keeping or decoding ahead. */
   readonly once: boolean;
+  /** How many passes have begun. */
+  passes: number;
   /** Packed bytes that the latest chunk and those before it came from. */
   position: number;
   /** The unpacked bytes that this pass has handed out, and the frames or blocks that `countFrame` has seen in it. */

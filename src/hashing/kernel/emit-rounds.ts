@@ -76,17 +76,17 @@ function rotateRight(spare: Vector, value: Result, bits: number): Result {
 
 class Rounds {
   states: State[] = [];
-  readonly isWide: boolean;
+  readonly #isWide: boolean;
   readonly #locals: Vector[];
   readonly #blockWords: number;
 
   /** The block must be zero from word `blockWords` on, since no code is spent on adding those words. */
   constructor(bits: VectorBits, locals: Vector[], blockWords = 16) {
-    this.isWide = bits === 256;
+    this.#isWide = bits === 256;
     this.#locals = locals;
     this.#blockWords = blockWords;
     // V8 builds the pattern of a shuffle again at each use, but keeps that of a swizzle in a register.
-    if (!this.isWide) for (const half of [0, 1]) local.set(locals[half], byteRotation(2 - half));
+    if (!this.#isWide) for (const half of [0, 1]) local.set(locals[half], byteRotation(2 - half));
   }
 
   startFrom(variable: 'initial' | 'shared'): void {
@@ -119,7 +119,7 @@ class Rounds {
    * multiplies the spills, but it keeps stores in order: so there each mix ends by storing its last word.
    */
   #mixAll(indices: number[], schedule: number[]): void {
-    for (const states of this.isWide ? [this.states] : this.states.map((state) => [state])) {
+    for (const states of this.#isWide ? [this.states] : this.states.map((state) => [state])) {
       for (let first = 0; first < indices.length; first += 2) {
         const mixes = indices.slice(first, first + 2).flatMap((index) => {
           const messageWords = schedule.slice(2 * index, 2 * index + 2);
@@ -127,7 +127,7 @@ class Rounds {
         });
         this.#halfMix(mixes, 0);
         this.#halfMix(mixes, 1);
-        if (!this.isWide) for (const { state, words } of mixes) state.release(words[B]);
+        if (!this.#isWide) for (const { state, words } of mixes) state.release(words[B]);
       }
     }
   }
@@ -148,7 +148,7 @@ class Rounds {
     // The message is added first, since `b` is ready last.
     update(A, B, (a, b, mix) => i32x4.add(plusMessage(a, mix), b));
     update(D, A, (d, a) =>
-      this.isWide ? rotateRight(d, v128.xor(d, a), [16, 8][half]) : i8x16.swizzle(v128.xor(d, a), this.#locals[half]),
+      this.#isWide ? rotateRight(d, v128.xor(d, a), [16, 8][half]) : i8x16.swizzle(v128.xor(d, a), this.#locals[half]),
     );
     update(C, D, (c, d) => i32x4.add(c, d));
     update(B, C, (b, c) => rotateRight(b, v128.xor(b, c), [12, 7][half]));
@@ -181,10 +181,8 @@ function outputWord(state: State, word: number): Result {
 function addBlockToSums(rounds: Rounds, sums: Local<'i32'>): void {
   for (const word of range(8).flatMap((low) => [low, low + 8])) {
     for (const state of rounds.states) for (const needed of [word, word | 8]) state.take(needed);
-    const addOutput = (state: State): Result => outputWord(state, word) && i16x8.add();
     const sum = nth(SUMS, word);
-    if (rounds.isWide) rounds.storeRow(sum, (state, half) => load(sum + half, sums) && addOutput(state), sums);
-    else store(sum, () => load(sum, sums) && rounds.states.map(addOutput), sums);
+    rounds.storeRow(sum, (state, half) => i16x8.add(load(sum + half, sums), outputWord(state, word)), sums);
   }
 }
 

@@ -100,6 +100,19 @@ export function checkRecord(
   return recordSize(dataLength);
 }
 
+const CACHE_LINE = 64;
+const PREFETCH_SIZE = 16 * 1024;
+
+/**
+ * Reads one byte of each cache line. A header says where the next one is, so a walk alone waits for memory at every record,
+ * whereas these reads overlap. The result must be kept, or V8 drops them.
+ */
+function prefetch(bytes: Uint8Array, start: number, end: number): number {
+  let seen = 0;
+  for (let at = start; at < end; at += CACHE_LINE) seen |= bytes[at];
+  return seen;
+}
+
 /** Goes through a batch once, checks each record, and lists them. This is the workers' job. */
 export class RecordWalk {
   readonly facts: RecordFacts = { records: 0, largestAccount: 0, largestStorage: 0 };
@@ -110,6 +123,7 @@ export class RecordWalk {
   #segment = 0;
   #at: number;
   #nextTag = 0;
+  readonly #prefetched = { end: 0, seen: 0 };
 
   constructor(batch: Batch) {
     this.#batch = batch;
@@ -143,6 +157,7 @@ export class RecordWalk {
   #walkSegment(list: RecordList): void {
     const { records, view, segments, offsets, segmentOf, tags } = list;
     const { facts } = this;
+    const prefetched = this.#prefetched;
     const segment = segments[this.#segment];
     const shift = segment.offset - segment.start;
     let at = this.#at;
@@ -150,6 +165,10 @@ export class RecordWalk {
       if (list.count === offsets.length) {
         this.#at = at;
         return;
+      }
+      if (at >= prefetched.end) {
+        prefetched.end = Math.min(at + PREFETCH_SIZE, records.length);
+        prefetched.seen = prefetch(records, at, prefetched.end);
       }
       const size = checkRecord(records, view, at, at + shift, segment, this.#batch.limits);
       if (size === 0) break;

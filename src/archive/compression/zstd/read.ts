@@ -110,8 +110,9 @@ class ZstdPass {
     while (await findFrame(this.#job, this.#input, 'zstd')) {
       const before = this.#frames;
       const header = await peekFrameHeader(this.#input);
-      // The first frame is streamed while the workers start. A pass that wants only the manifest may end inside it.
-      if (before > 0 && !this.#job.once && isDecodedWhole(header)) yield* this.#decodeWholeFrames();
+      // The first pass usually wants only the manifest, and may end inside the first frame.
+      const mayEndHere = this.#job.once || (before === 0 && this.#job.passes === 1);
+      if (!mayEndHere && isDecodedWhole(header)) yield* this.#decodeWholeFrames();
       if (this.#frames === before) yield* this.#stream(header);
     }
   }
