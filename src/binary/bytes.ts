@@ -55,7 +55,11 @@ export function sharedBytes(size: number): Uint8Array {
 
 /** Copies a few words. For a key or a hash this is several times faster than making a view to `set` from. */
 export function copyWords(from: DataView, start: number, to: DataView, at: number, length: number): void {
-  for (let done = 0; done < length; done += 4) to.setInt32(at + done, from.getInt32(start + done, true), true);
+  // Node 24 wrongly takes a store in the last 8 bytes of a view for out of bounds, and then stops inlining that call
+  // for good. The same loop stands here twice, so that only the rare one can be slowed down.
+  if (at + length + 4 > to.byteLength)
+    for (let done = 0; done < length; done += 4) to.setInt32(at + done, from.getInt32(start + done, true), true);
+  else for (let done = 0; done < length; done += 4) to.setInt32(at + done, from.getInt32(start + done, true), true);
 }
 
 /** Orders two runs of whole words as their bytes would be. */

@@ -13,11 +13,7 @@ import { type EntryLayout, PAYLOAD, writeEntryHead } from './index-entry.js';
 /** A survey's entries hold only the write version. */
 export const PLAIN_ENTRY: EntryLayout = { width: PAYLOAD + 8, writeVersion: PAYLOAD };
 
-/**
- * There is room for one entry too many. Node 24 wrongly takes a store near the end of a view for out of bounds, and then
- * stops inlining `copyWords` for good, which costs an export a tenth of its time.
- */
-const entries = new Uint8Array((SLICE_RECORDS + 1) * PLAIN_ENTRY.width);
+const entries = new Uint8Array(SLICE_RECORDS * PLAIN_ENTRY.width);
 
 export const indexTask: Task<{ batch: Batch; target: DealTarget }, { dealt: Dealt; facts: RecordFacts }> = {
   module: import.meta.url,
