@@ -81,9 +81,16 @@ function isSquareByGcd(value: bigint): boolean | undefined {
       if (lead < 0) {
         lead = -lead;
         flips ^= (lowF & lowG) >> 1;
-        [lowF, lowG] = [lowG, lowF];
-        [u, q] = [q, u];
-        [v, r] = [r, v];
+        // Swapping by destructuring costs a fifth of the time on Node 24.
+        const oldF = lowF;
+        const oldU = u;
+        const oldV = v;
+        lowF = lowG;
+        u = q;
+        v = r;
+        lowG = oldF;
+        q = oldU;
+        r = oldV;
       }
       // Adding this multiple of f clears up to 8 low bits of g.
       const multiple = Math.imul(lowG, NEGATED_INVERSES[(lowF >> 1) & 127]) & ((1 << Math.min(lead + 1, left, 8)) - 1);

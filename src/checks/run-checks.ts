@@ -58,15 +58,14 @@ function formsOfMissingHashes(manifest: Manifest): FormSchedule[] {
 }
 
 /** What a caller wants to learn in the same pass. */
-export interface Extras extends Pick<PassOptions, 'write'> {
+export interface Extras extends Pick<PassOptions, 'write'>, Pick<TotalsRequest, 'partition' | 'matches'> {
   /** Accounts to have at hand in `state`. */
   watch?: readonly Uint8Array[];
-  partition?: TotalsRequest['partition'];
   /** The caller will not read the archives afterwards, so a pipe or a download need not be kept on disk. */
   isLastUse?: boolean;
 }
 
-function firstRequest({ parts, manifest }: Snapshot, { watch = [], partition }: Extras): TotalsRequest {
+function firstRequest({ parts, manifest }: Snapshot, { watch = [], partition, matches }: Extras): TotalsRequest {
   const schemes = parts.map((part) => hashSchemeOf(part.manifest));
   const leaves = {
     slots: parts.map((part) => part.manifest.bank.slot),
@@ -78,6 +77,7 @@ function firstRequest({ parts, manifest }: Snapshot, { watch = [], partition }: 
     leaves: schemes.some(usesAccountHashes) ? leaves : undefined,
     watched: KeyTable.of([...CHECKED_ACCOUNTS, ...watch]).share(),
     partition,
+    matches,
   };
 }
 

@@ -1,6 +1,5 @@
 import { address, toBase58 } from '../binary/base58.js';
 import { copyOf, viewOf } from '../binary/bytes.js';
-import { requireIntact } from '../checks/run-checks.js';
 import { capitalizationWarnings } from '../checks/unverified.js';
 import type { Manifest } from '../codecs/manifest.js';
 import { isTokenAccountAt } from '../decoders/token.js';
@@ -10,7 +9,7 @@ import { KeyTable, keysIn, type SharedKeys } from '../records/key-table.js';
 import { type Account, borrowAccount, encodeRecord, PUBKEY, type Pubkey } from '../records/layout.js';
 import type { Context } from '../runtime/context.js';
 import { lookUp } from '../snapshot/dedupe/lookup.js';
-import { type Survey, survey } from '../snapshot/dedupe/survey.js';
+import type { Survey } from '../snapshot/dedupe/survey.js';
 import { tagUnwantedVersions } from '../snapshot/dedupe/versions.js';
 import { readGenesis } from '../snapshot/open/genesis-file.js';
 import { genesisOnlyLedger, inputsOf, type SnapshotInput } from '../snapshot/open/input.js';
@@ -23,6 +22,7 @@ import { addTallies, emptyTally } from '../snapshot/totals/tally.js';
 import { structureWarnings } from '../snapshot/warnings.js';
 import { isStore } from '../store/names.js';
 import { type AccountIndex, genesisIndex, storeIndex } from './account-index.js';
+import { type FirstPass, firstPassFor } from './first-pass.js';
 import { patternBytes, type QueryOptions, type QueryReport } from './options.js';
 import type { Selected, SelectPlan } from './select.js';
 
@@ -78,7 +78,7 @@ export class Query {
   readonly #verify: boolean;
   /** This has a 1 for each of the filter's pubkeys that is a live account. */
   readonly #found: Uint8Array;
-  #survey: Promise<Survey> | undefined;
+  #firstPass: Promise<FirstPass> | undefined;
   #watched = new KeyTable();
   readonly #watchedRecords: Uint8Array[] = [];
   #count = 0;
@@ -130,7 +130,7 @@ export class Query {
     });
   }
 
-  /** Has `map` also keep these few accounts, which saves a pass. `watched` gives them once it has ended. */
+  /** Has `map` also keep these few accounts, which saves a pass. Call it before anything is read. `watched` gives them at the end. */
   watch(keys: readonly Uint8Array[]): void {
     this.#watched = KeyTable.of(keys);
   }
@@ -142,7 +142,7 @@ export class Query {
 
   /** Gives every batch of the snapshot to `work`, in a pass of its own. It is for a source without an index. */
   async *scanAll<Result>(phase: string, work: (batch: Batch) => Promise<Result>): AsyncGenerator<Result> {
-    yield* scan(await this.#surveyed(this.#source.snapshot as Snapshot), phase, work);
+    yield* scan((await this.#readOnce(this.#source.snapshot as Snapshot)).survey, phase, work);
   }
 
   /** Works like `scan`. `work` must `select` from each batch by the plan that it is given. */
@@ -217,22 +217,33 @@ export class Query {
     }
   }
 
-  #surveyed(snapshot: Snapshot): Promise<Survey> {
-    this.#survey ??= this.#verify ? requireIntact(snapshot).then((checked) => checked.survey) : survey(snapshot);
-    return this.#survey;
+  #readOnce(snapshot: Snapshot): Promise<FirstPass> {
+    this.#firstPass ??= firstPassFor(snapshot, this.filter, this.#watched, this.#verify);
+    return this.#firstPass;
   }
 
   async *#scanFiltered<Result extends Selected>(snapshot: Snapshot, work: Work<Result>): AsyncGenerator<Result> {
+    const { context, filter } = this;
+    const { survey, totals } = await this.#readOnce(snapshot);
+    this.#warn(structureWarnings(survey, snapshot));
+    if (!totals?.matches) return yield* this.#scanAgain(survey, work);
+    const state = totals.states[snapshot.parts.length - 1];
+    for (const account of [...keysIn(this.#watched)].flatMap((key) => state.account(key) ?? []))
+      this.#keep(encodeRecord(account));
+    if (!this.#verify) this.#warn(capitalizationWarnings(snapshot, state.tally));
+    yield* scanFound(context, totals.matches(), (batch) => work(batch, { filter }));
+  }
+
+  async *#scanAgain<Result extends Selected>(survey: Survey, work: Work<Result>): AsyncGenerator<Result> {
     const { filter } = this;
-    let surveyed = await this.#surveyed(snapshot);
-    this.#warn(structureWarnings(surveyed, snapshot));
-    if (filter.allVersions && filtersByContent(filter)) surveyed = await tagUnwantedVersions(surveyed, filter);
+    const surveyed =
+      filter.allVersions && filtersByContent(filter) ? await tagUnwantedVersions(survey, filter) : survey;
     const plan = { filter, tally: !this.#verify, watched: this.#watched.size > 0 ? this.#watched.share() : undefined };
     let tally = emptyTally();
     for await (const result of scan(surveyed, 'reading accounts', (batch) => work(batch, plan))) {
       if (result.tally) tally = addTallies(tally, result.tally);
       yield result;
     }
-    if (plan.tally) this.#warn(capitalizationWarnings(snapshot, tally));
+    if (plan.tally) this.#warn(capitalizationWarnings(survey.snapshot, tally));
   }
 }

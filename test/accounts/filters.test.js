@@ -25,6 +25,24 @@ describe('filters', () => {
     expect(sorted(await rowsOf(writeWorld(world), query))).to.deep.equal(sorted(answer(world, query).rows));
   });
 
+  it('read an archive once if few records match, and twice if many do', async () => {
+    const world = largeWorld(60_000);
+    for (const [owner, readsTwice] of [
+      [OWNERS[2], false],
+      [OWNERS[1], true],
+    ]) {
+      const [query, phases] = [{ owners: [base58.encode(owner)] }, new Set()];
+      const rows = await rowsOf(writeWorld(world), { ...query, onProgress: ({ phase }) => phases.add(phase) });
+      const linesOf = (list) =>
+        list
+          .map(({ pubkey, lamports, slot }) => `${pubkey} ${lamports} ${slot}`)
+          .sort()
+          .join();
+      expect(linesOf(rows)).to.equal(linesOf(answer(world, query).rows));
+      expect(phases.has('reading accounts')).to.equal(readsTwice);
+    }
+  });
+
   it('find in one pass what a whole scan finds, where a slot holds a key twice', async () => {
     const { paths } = fixture('1.18-duplicates', -1);
     const versions = await rowsOf(paths, { allVersions: true });

@@ -39,13 +39,19 @@ const PLAIN_RECORD_SIZE = 400;
 /** This allows for continuations and for the tags of superseded records. */
 const ENTRIES_PER_RECORD = 1.15;
 
-/** Warns before the first pass if its index, with entries of `width` bytes, is unlikely to fit the scratch directory. */
-export function checkScratchSpace({ context, parts }: Snapshot, width: number): void {
+/** Guesses the number of records from the sizes of the archives. A pipe counts as empty. */
+export function estimateRecords({ parts }: Snapshot): number {
   let records = 0;
   for (const { size = 0, compression } of parts.map(({ archive }) => archive)) {
     records += size / (compression === 'none' || compression === 'directory' ? PLAIN_RECORD_SIZE : PACKED_RECORD_SIZE);
   }
-  const warning = scratchWarning(context.scratch.parent, records * ENTRIES_PER_RECORD * width);
+  return records;
+}
+
+/** Warns before the first pass if its index, with entries of `width` bytes, is unlikely to fit the scratch directory. */
+export function checkScratchSpace(snapshot: Snapshot, width: number): void {
+  const { context } = snapshot;
+  const warning = scratchWarning(context.scratch.parent, estimateRecords(snapshot) * ENTRIES_PER_RECORD * width);
   if (warning) context.warn(warning);
 }
 

@@ -24,6 +24,7 @@ export interface BatchTotals {
   sums: Sums;
   sizes: SegmentSizes[];
   picks: Uint8Array;
+  matches: Uint8Array;
   dealt: Dealt;
 }
 
@@ -68,7 +69,7 @@ export function totalSlices(slices: Iterable<RecordList>, { batch, request, targ
     }
   });
   if (lattice) sums.lattice = lattice.finish();
-  return { part: batch.segments[0].part, sums, sizes, picks: picker.finish(), dealt };
+  return { part: batch.segments[0].part, sums, sizes, ...picker.finish(), dealt };
 }
 
 export const totalsTask: Task<TotalsJob, BatchTotals & { facts: RecordFacts }> = {
@@ -78,5 +79,5 @@ export const totalsTask: Task<TotalsJob, BatchTotals & { facts: RecordFacts }> =
     const walk = new RecordWalk(job.batch);
     return { ...totalSlices(walk.slices(), job), facts: walk.facts };
   },
-  transfers: ({ picks }) => [picks],
+  transfers: ({ picks, matches }) => [picks, matches],
 };

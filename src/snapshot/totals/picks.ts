@@ -3,15 +3,17 @@ import { isInRanges } from '../../bank/rent-partition.js';
 import { concat, viewOf } from '../../binary/bytes.js';
 import { KeyTable } from '../../records/key-table.js';
 import { dataLengthAt, isTombstoneAt, PUBKEY, recordSize } from '../../records/layout.js';
-import type { Spill } from '../../runtime/spill.js';
+import type { Context } from '../../runtime/context.js';
+import { Spill } from '../../runtime/spill.js';
 import { PLACE_SIZE, writePlace } from '../dedupe/record-tags.js';
 import { LATEST, type RecordList, TAG_ENTRY_SIZE } from '../scan/batch.js';
+import { choose, type Filter } from '../scan/filter.js';
 import type { TotalsRequest } from './request.js';
 import { auditEntryOf } from './stakes-audit.js';
 import { STAKE_OWNER, VOTE_OWNER } from './totals-entry.js';
 
-/** A watched account and a stray are picked as whole records, and a stake or vote account as its audit entry. */
-export const [WATCHED, STRAY, AUDITED] = [0, 1, 2];
+/** A stake or vote account is picked as its audit entry, and every other kind as a whole record. */
+export const [WATCHED, STRAY, AUDITED, MATCH] = [0, 1, 2, 3];
 
 // A pick starts with its record's place, its kind and the size of what follows.
 const KIND = PLACE_SIZE;
@@ -22,9 +24,13 @@ const HEAD_SIZE = SIZE + 4;
 export class Picker {
   readonly #watched: KeyTable;
   readonly #partition: TotalsRequest['partition'];
+  readonly #filter: Filter | undefined;
   readonly #picks: Uint8Array[] = [];
+  /** Matches can be many, so they are kept apart from the other picks. */
+  readonly #matches: Uint8Array[] = [];
 
-  constructor({ watched, partition }: TotalsRequest) {
+  constructor({ watched, partition, matches }: TotalsRequest) {
+    this.#filter = matches?.filter;
     this.#watched = new KeyTable(watched);
     this.#partition = partition;
   }
@@ -48,10 +54,11 @@ export class Picker {
       const entry = auditEntryOf(list, at, owners[index] === VOTE_OWNER);
       if (entry) this.#pick(list, index, AUDITED, entry);
     }
+    if (this.#filter) for (const index of choose(list, this.#filter).indexes) this.#pick(list, index, MATCH);
   }
 
-  finish(): Uint8Array {
-    return concat(this.#picks);
+  finish(): { picks: Uint8Array; matches: Uint8Array } {
+    return { picks: concat(this.#picks), matches: concat(this.#matches) };
   }
 
   #pick(list: RecordList, index: number, kind: number, entry?: Uint8Array): void {
@@ -62,7 +69,38 @@ export class Picker {
     writePlace(list, index, view, 0);
     view.setUint32(KIND, kind);
     view.setUint32(SIZE, bytes.length);
-    this.#picks.push(head, bytes);
+    (kind === MATCH ? this.#matches : this.#picks).push(head, bytes);
+  }
+}
+
+/** Keeps the picks of one batch after another, on disk once they are many. */
+export class PickLog {
+  readonly #bytes: Spill;
+  readonly #sizes: number[] = [];
+
+  constructor(context: Context) {
+    this.#bytes = new Spill(() => context.scratch.file());
+  }
+
+  get size(): number {
+    return this.#bytes.size;
+  }
+
+  add(picks: Uint8Array): void {
+    this.#bytes.append(picks);
+    if (picks.length > 0) this.#sizes.push(picks.length);
+  }
+
+  *batches(): Generator<Uint8Array> {
+    let at = 0;
+    for (const size of this.#sizes) {
+      yield this.#bytes.read(at, size);
+      at += size;
+    }
+  }
+
+  discard(): void {
+    this.#bytes.discard();
   }
 }
 
@@ -91,10 +129,14 @@ function tagReader(tagEntries: Spill): (storage: number, offset: number) => numb
   };
 }
 
-/** Reads the picks of the batches, which must come in archive order, and gives each its record's tag. */
-export function* taggedPicks(batches: Iterable<Uint8Array>, tagEntries: Spill): Generator<TaggedPick> {
+function* batchesIn(logs: readonly PickLog[]): Generator<Uint8Array> {
+  for (const log of logs) yield* log.batches();
+}
+
+/** Reads the picks of logs that are in archive order, and gives each its record's tag. */
+export function* taggedPicks(logs: readonly PickLog[], tagEntries: Spill): Generator<TaggedPick> {
   const tagOf = tagReader(tagEntries);
-  for (const picks of batches) {
+  for (const picks of batchesIn(logs)) {
     const view = viewOf(picks);
     for (let at = 0, end = 0; at < picks.length; at = end) {
       end = at + HEAD_SIZE + view.getUint32(at + SIZE);

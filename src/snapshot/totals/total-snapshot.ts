@@ -57,7 +57,7 @@ export async function totalSnapshot(
 ): Promise<{ survey: Survey; totals: Totals }> {
   const { context, parts, manifest } = snapshot;
   checkScratchSpace(snapshot, layoutFor(request).width);
-  context.phase = pass.write ? 'writing' : 'hashing';
+  context.phase = pass.write ? 'writing' : request.lattice || request.leaves ? 'hashing' : 'indexing';
   const kept = keptBases.get(parts[0]);
   let base = kept?.find(({ gross }) => isDeepStrictEqual(askedOfBase(gross.request), askedOfBase(request)));
   if (!base) {

@@ -63,6 +63,7 @@ export interface TotalsLayout extends EntryLayout {
 /** Releases with only a lattice hash write no write versions, so their entries leave them out and take 84 bytes. */
 export function layoutFor({ lattice, leaves }: TotalsRequest): TotalsLayout {
   const leaf = lattice ? HASHES + HASH_SIZE : HASHES;
+  if (!lattice && !leaves) return { width: HASHES + 8, seed: HASHES, leaf, writeVersion: HASHES };
   if (lattice && !leaves) return { width: leaf, seed: HASHES, leaf, writeVersion: leaf + LATE_WRITE_VERSION };
   return { width: leaf + HASH_SIZE + 8, seed: HASHES, leaf, writeVersion: leaf + HASH_SIZE };
 }

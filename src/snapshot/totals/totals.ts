@@ -1,9 +1,9 @@
 // Every record is hashed and counted as it is read. The superseded ones are then subtracted, so one pass is enough.
 import { copyOf, toHex } from '../../binary/bytes.js';
 import type { Stakes } from '../../codecs/wire/stakes.js';
+import type { FoundRecord } from '../../records/found-record.js';
 import { borrowAccount } from '../../records/layout.js';
 import type { Context } from '../../runtime/context.js';
-import { Spill } from '../../runtime/spill.js';
 import { SharedBuckets } from '../../sort/shared-buckets.js';
 import { Sorter } from '../../sort/sorter.js';
 import type { DuplicateRules } from '../dedupe/latest-record.js';
@@ -12,7 +12,7 @@ import { resolveIndex, type Supersession } from '../dedupe/survey.js';
 import { type Batch, LATEST, SUPERSEDED_BY_INCREMENTAL } from '../scan/batch.js';
 import type { BatchTotals, TotalsJob } from './batch-totals.js';
 import { bucketTotalsTask, REPLACED } from './bucket-totals.js';
-import { AUDITED, STRAY, taggedPicks, WATCHED } from './picks.js';
+import { AUDITED, PickLog, STRAY, taggedPicks, WATCHED } from './picks.js';
 import type { TotalsRequest } from './request.js';
 import { RootBuilder, type StoredHashes } from './roots.js';
 import { StorageSizes } from './sizes.js';
@@ -43,6 +43,8 @@ export interface Totals {
   /** If there are more strays than memory should hold, `complete` is false. */
   strays: { accounts: SlottedAccount[]; complete: boolean };
   sizes: StorageSizes;
+  /** Yields the accounts that the request's filter lets through, in archive order. It is missing if they were too many. */
+  matches?(): Generator<FoundRecord>;
 }
 
 const MOST_STRAY_BYTES = 32 * 2 ** 20;
@@ -54,46 +56,61 @@ export class GrossTotals {
   /** There is one for each part. */
   readonly sums = [emptySums(), emptySums()];
   readonly sizes: number[] = [];
-  readonly #picks: Spill;
-  readonly #pickSizes: number[] = [];
+  readonly picks: PickLog;
+  /** This is dropped once it has outgrown the request's bound. */
+  matches: PickLog | undefined;
 
   constructor(context: Context, request: TotalsRequest) {
     this.request = request;
     this.index = new SharedBuckets(context, layoutFor(request).width);
-    this.#picks = new Spill(() => context.scratch.file());
+    this.picks = new PickLog(context);
+    this.matches = request.matches && new PickLog(context);
   }
 
   jobFor(batch: Batch): TotalsJob {
-    return { batch, request: this.request, target: this.index.target(batch.records.length) };
+    const request = this.matches ? this.request : { ...this.request, matches: undefined };
+    return { batch, request, target: this.index.target(batch.records.length) };
   }
 
   /** Takes the results of all the jobs, in archive order. */
   async addAll(results: AsyncIterable<BatchTotals>): Promise<this> {
-    for await (const { part, sums, sizes, picks, dealt } of results) {
+    for await (const { part, sums, sizes, picks, matches, dealt } of results) {
       addSums(this.sums[part], sums);
       for (const row of sizes) this.sizes.push(...row);
       this.index.add(dealt);
-      this.#picks.append(picks);
-      if (picks.length > 0) this.#pickSizes.push(picks.length);
+      this.picks.add(picks);
+      this.#addMatches(matches);
     }
     this.index.finish();
     return this;
   }
 
-  /** Yields the picks of each batch. */
-  *picks(): Generator<Uint8Array> {
-    let at = 0;
-    for (const size of this.#pickSizes) {
-      yield this.#picks.read(at, size);
-      at += size;
-    }
-  }
-
-  /** Frees the disk before the operation ends. */
+  /** Frees the disk before the operation ends. The matches stay, for `Totals.matches`. */
   discard(): void {
     this.index.remove();
-    this.#picks.discard();
+    this.picks.discard();
   }
+
+  #addMatches(picks: Uint8Array): void {
+    this.matches?.add(picks);
+    if (!this.matches || this.matches.size <= (this.request.matches?.mostBytes ?? 0)) return;
+    this.matches.discard();
+    this.matches = undefined;
+  }
+}
+
+function matchesOf(
+  gross: readonly GrossTotals[],
+  { tagEntries }: Supersession,
+  { slots }: DuplicateRules,
+): Totals['matches'] {
+  const logs = gross.flatMap(({ matches }) => matches ?? []);
+  if (logs.length < gross.length) return undefined;
+  return function* () {
+    for (const { storage, tag, bytes } of taggedPicks(logs, tagEntries)) {
+      if (tag === LATEST) yield { record: bytes, slot: slots[storage] };
+    }
+  };
 }
 
 /** Keeps the picks of the records that are in a state, and passes the stake and vote accounts on to `audit`. */
@@ -101,10 +118,8 @@ function sortPicks(gross: readonly GrossTotals[], { tagEntries }: Supersession, 
   const watched = rules.byWriteVersion.map(() => new Map<string, SlottedAccount>());
   const strays: SlottedAccount[] = [];
   let strayBytes = 0;
-  function* batches(): Generator<Uint8Array> {
-    for (const each of gross) yield* each.picks();
-  }
-  for (const { kind, storage, tag, bytes } of taggedPicks(batches(), tagEntries)) {
+  const logs = gross.map(({ picks }) => picks);
+  for (const { kind, storage, tag, bytes } of taggedPicks(logs, tagEntries)) {
     if (tag !== LATEST && !(kind === WATCHED && tag === SUPERSEDED_BY_INCREMENTAL)) continue;
     if (kind === STRAY) strayBytes += bytes.length;
     if (kind === AUDITED) audit.add(bytes);
@@ -173,6 +188,7 @@ export async function resolveTotals(
     stakes: await auditStakes(audit, stakes),
     strays,
     sizes,
+    matches: matchesOf(gross, supersession, rules),
   };
   return { totals, supersession };
 }
