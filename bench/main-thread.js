@@ -1,7 +1,9 @@
 // Prints the CPU seconds that `verify` spends on the main thread, which more cores cannot shorten, and in all. Linux only.
 import { readFileSync } from 'node:fs';
+import { chooseFastestRounds } from '../dist/hashing/kernel/choose-rounds.js';
 import { verify } from '../dist/index.js';
 
+chooseFastestRounds();
 await verify(process.argv[2]);
 const [nanoseconds] = readFileSync(`/proc/self/task/${process.pid}/schedstat`, 'utf8').split(' ');
 const { user, system } = process.cpuUsage();
