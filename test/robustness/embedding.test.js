@@ -1,11 +1,11 @@
-import { execFile } from 'node:child_process';
-import { createReadStream, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { execFile, execFileSync } from 'node:child_process';
+import { createReadStream, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { expect } from 'chai';
-import { SnapcodecError, toSnapcodecError } from '../../dist/errors.js';
+import { buildSync } from 'esbuild';
 import { verify } from '../../dist/index.js';
 import { withContext } from '../../dist/runtime/context.js';
 import { mixed, pack } from '../archive/support.js';
@@ -81,17 +81,19 @@ describe('the library inside a program', () => {
     expect(error.cause.stack).to.match(/^TypeError/);
   });
 
-  it('says to keep it external when its code has been moved into a bundle', async () => {
-    const bundle = join(tempDir(), 'bundle.mjs');
-    const code = readFileSync(join(ROOT, 'dist/runtime/bundling.js'), 'utf8');
-    writeFileSync(bundle, code.replace('../errors.js', distUrl('errors.js')));
-    const bundled = await import(pathToFileURL(bundle));
-    const installed = await import(distUrl('runtime/bundling.js'));
-    const missing = (name) => failureOf((async () => readFileSync(join(tempDir(), name)))()).then(toSnapcodecError);
-    for (const fault of [await missing('libzstd.wasm'), new SnapcodecError('WORKER_FAILED', 'no script')]) {
-      expect(bundled.explainBundling(fault).message).to.include('keep it external');
-      expect(installed.explainBundling(fault)).to.equal(fault);
-    }
-    expect(bundled.explainBundling(await missing('snapshot.tar.zst')).code).to.equal('IO');
-  });
+  for (const format of ['esm', 'cjs']) {
+    it(`says to keep it external when a bundler has made it part of one file in ${format}`, () => {
+      const outfile = join(tempDir(), format === 'esm' ? 'bundle.mjs' : 'bundle.cjs');
+      const inputs = ['4.4-incremental', '4.4-lz4', '1.2-plain'].map((name) => fixture(name).paths);
+      const contents = `
+        import { verify } from './dist/index.js';
+        for (const input of ${JSON.stringify(inputs)}) verify(input).catch(({ message }) => console.log(message));
+        verify(${JSON.stringify(join(tempDir(), 'absent.tar'))}).catch(({ code }) => console.log(code));`;
+      const options = { bundle: true, platform: 'node', format, outfile, logLevel: 'error' };
+      buildSync({ ...options, stdin: { contents, resolveDir: ROOT } });
+      const printed = execFileSync(process.execPath, [outfile], { encoding: 'utf8' });
+      expect(printed.match(/keep it external/g), printed).to.have.length(inputs.length);
+      expect(printed).to.match(/^IO$/m);
+    });
+  }
 });

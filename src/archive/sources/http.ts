@@ -1,5 +1,5 @@
 // Single HTTP requests. Retrying and resuming are the job of download.ts.
-import { type Dispatcher, EnvHttpProxyAgent } from 'undici';
+import type { Dispatcher } from 'undici';
 import { SnapcodecError } from '../../errors.js';
 import { basicCredentials, httpUrl, scrub } from './url.js';
 
@@ -79,7 +79,9 @@ function proxyFrom(...names: string[]): string {
 }
 
 /** Each request has its own connection, so that hanging up is certain and nothing outlives the operation. */
-function createDispatcher(): Dispatcher {
+async function createDispatcher(): Promise<Dispatcher> {
+  // The client takes as long to load as all of our own code, and most programs never download.
+  const { EnvHttpProxyAgent } = await import('undici');
   try {
     return new EnvHttpProxyAgent({
       httpProxy: proxyFrom('http_proxy', 'all_proxy'),
@@ -113,6 +115,7 @@ async function* chunksOf(body: AsyncIterable<Uint8Array>, silenceMs: number): As
 export async function send(url: URL, options: RequestOptions): Promise<HttpResponse> {
   const { method = 'GET', silenceMs, signal } = options;
   options.admit?.(url);
+  const dispatcher = await createDispatcher();
   signal?.throwIfAborted();
   const headers = {
     'user-agent': 'snapcodec',
@@ -120,7 +123,6 @@ export async function send(url: URL, options: RequestOptions): Promise<HttpRespo
     ...((url.username || url.password) && { authorization: `Basic ${basicCredentials(url.username, url.password)}` }),
     ...options.headers?.(url),
   };
-  const dispatcher = createDispatcher();
   const close = () => {
     signal?.removeEventListener('abort', close);
     dispatcher.destroy().catch(() => {});
