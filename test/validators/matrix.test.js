@@ -14,6 +14,16 @@ const CORPUS = join(ROOT, '..', 'shared', 'corpus', 'solana');
 const UPDATE = Boolean(process.env.SNAPCODEC_UPDATE_PINS);
 const COLUMNS = TABLE.filter(({ provedOn }) => provedOn).map(({ id }) => id);
 
+/**
+ * Where a loader takes a ledger that `verify --for` refuses, and the steps that object. The epoch boundary of these
+ * ledgers is too far away for the loader to reach. MIGRATIONS.md gives the reasons.
+ */
+const STRICTER = {
+  '1.16.0 #0': { 1.14: ['vote-accounts', 'hashes'] },
+  '1.18.4 #0': { 1.14: ['vote-accounts', 'hashes'] },
+  '3.1.15 #0': { 2.2: ['vote-accounts'], '3.0': ['vote-accounts'] },
+};
+
 async function runCell(source, release, { acceptedBy, ...pinned } = {}) {
   const output = await migrated(source, { for: release });
   const { grade, bankHash, snapshotHash } = output.report;
@@ -30,9 +40,13 @@ async function runCell(source, release, { acceptedBy, ...pinned } = {}) {
     verdictsOn(release, { paths: source.paths, genesis: source.genesis ?? output.genesis }),
   ]);
   expect(migratedVerdict.stateDigest).to.equal(cell.stateDigest);
+  const objections = verdicts.obstacles.map(({ name }) => name);
+  const known = STRICTER[source.name]?.[release];
   // A loader that is not ours may lack some of its validator's builtins, and so take more than the validator does.
-  if (OWN_RELEASES.includes(release) || verdicts.obstacles.some(({ name }) => name !== 'builtins') || loadsUnchanged)
-    expectAgreement(verdicts);
+  const mayBeLax =
+    !OWN_RELEASES.includes(release) && !loadsUnchanged && objections.every((name) => name === 'builtins');
+  if (known) expect({ objections, error: verdicts.error }).to.deep.equal({ objections: known, error: undefined });
+  else if (!mayBeLax) expectAgreement(verdicts);
   return { ...cell, acceptedBy: findRelease(release).provedOn };
 }
 
