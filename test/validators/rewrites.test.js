@@ -1,5 +1,7 @@
+import { ed25519 } from '@noble/curves/ed25519.js';
 import { expect } from 'chai';
-import { toBase58 } from '../../dist/index.js';
+import { sha256 } from '../../dist/hashing/digest.js';
+import { fromBase58, toBase58 } from '../../dist/index.js';
 import { fixture } from '../support/fixtures.js';
 import { migrated } from '../support/matrix.js';
 import { account, key, stateDigest, Unpacked } from '../support/snapshots.js';
@@ -54,8 +56,14 @@ describe('real loaders, on rewrites', () => {
       const back = await migrated({ ...source, paths: there.archives }, { to: '1.2.0' });
       expect((await expectLoads(release, back)).stateDigest).to.equal(source.expected.stateDigest);
     });
+  }
 
+  for (const [release, folder] of [
+    ['1.2', '1.2-churn'],
+    ['4.4', '4.4-hard-fork'],
+  ]) {
     it(`${release} fails when the transfer cannot run`, async () => {
+      const source = fixture(folder);
       const archive = (await Unpacked.of(source.paths[0])).editManifest(({ bank }) => {
         bank.blockhashQueue.lastHashIndex += 1000n;
       });
@@ -63,4 +71,14 @@ describe('real loaders, on rewrites', () => {
       expect((await load(release, source.genesis, archives)).error).to.include('BlockhashNotFound');
     });
   }
+
+  // The loaders that share their code make a blockhash of their own, so the test above does not work on them.
+  // Their payer follows from the bank hash, and their recipient from the payer.
+  it('1.18 fails when the transfer leaves a wrong balance', async () => {
+    const source = fixture('1.18-duplicates');
+    const keyFrom = (seed) => ed25519.getPublicKey(sha256(seed));
+    const recipient = keyFrom(keyFrom(fromBase58(source.expected.bankHash)));
+    const { archives } = await migrated(source, { add: [account(0, { pubkey: recipient, lamports: 10n ** 9n })] });
+    expect((await load('1.18', source.genesis, archives)).error).to.include('after the transfer the recipient holds');
+  });
 });

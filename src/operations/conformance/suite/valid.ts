@@ -19,8 +19,10 @@ const DIALECTS: Record<string, string> = {
   '1.9': 'no tail; BLAKE3 account hashes with the slot',
   '1.14': 'the tail ends at lamportsPerSignature; the delta hash is not stated',
   '1.18': 'the tail ends at epochAccountsHash; BLAKE3 account hashes without the slot',
+  '2.0': 'the tail ends at epochAccountsHash, in the last release that writes no more',
   '2.1': 'the tail ends at versionedEpochStakes, which holds the epoch stakes',
   '3.0': 'the tail ends at accountsLtHash; the lattice hash alone',
+  '4.3': 'the tail ends at blockId, in the last release that lists its storages',
   '4.4': 'the tail ends at blockId; bank.epoch is 0 and must be derived',
 };
 
