@@ -172,13 +172,13 @@ describe('assertCodecConforms', () => {
 
   it('needs no archives to find a codec that loses a field which is zero in most snapshots', async () => {
     const forgetful = writingManifest(({ bank }) => ({ bank: { ...bank, collectedRent: 0n } }));
-    // Two samples, which keeps this quick. The second has nothing to lose, and passes.
+    // Three samples, which keeps this quick. The last has nothing to lose, and passes.
     const cannotHold = ({ tail }) =>
       tail.blockId && (tail.unknown || tail.historicalRoots.length > 0) ? [] : ['tail'];
     const error = await failsWith('VERIFICATION_FAILED', assertWith({ ...forgetful, cannotHold }));
     expect(error).to.include({
       path: 'bank.collectedRent',
-      reason: 'version:ours failed: bank.collectedRent changed from 12 to 0',
+      reason: 'version:ours failed: bank.collectedRent changed from 12 to 0; 1 more of the checks failed',
     });
   });
 });

@@ -14,7 +14,7 @@ function errorIn({ results }: ConformanceReport, version: string): SnapcodecErro
   const checks = results.flatMap(({ name: file, checks }) => checks.map((check) => ({ ...check, file })));
   const [first, ...others] = checks.filter(({ status }) => status === 'fail');
   if (first) {
-    const more = others.length > 0 ? `; ${others.length} more checks failed` : '';
+    const more = others.length > 0 ? `; ${others.length} more of the checks failed` : '';
     return new SnapcodecError('VERIFICATION_FAILED', `${first.name} failed: ${first.detail}${more}`, first);
   }
   const trips = checks.filter(({ name }) => name === `version:${version}`);
