@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { header, member } from '../archive/support.js';
 import { account, liveAccounts, recordsOf } from '../support/snapshots.js';
 
-const STORAGES = 2500;
+const STORAGES = 3200;
 const [head, folder] = process.argv.slice(2);
 const records = recordsOf(
   Array.from({ length: 100 }, (_, index) => account(index + 1, { data: new Uint8Array(10_000) })),

@@ -17,9 +17,14 @@ async function followedBy(...members) {
   return archive.save(archive.name, Buffer.concat([archive.tar().subarray(0, -1024), tarOf(...members)]));
 }
 
+/** Node 24 has mapped half a gigabyte before it runs any code, so the cap counts from what an empty script has. */
+const EMPTY_KIB = Number(
+  spawnSync(process.execPath, ['-p', "/VmData:\\s*(\\d+)/.exec(fs.readFileSync('/proc/self/status'))[1]"]).stdout,
+);
+
 /** Under a cap on memory and on processor time, at which the system would kill it. */
 function capped(...args) {
-  const script = 'ulimit -d 600000; ulimit -t 10; exec "$@"';
+  const script = `ulimit -d ${EMPTY_KIB + 550_000}; ulimit -t 10; exec "$@"`;
   const { status, stdout } = spawnSync('bash', ['-c', script, '-', process.execPath, CLI, ...args, '--json'], {
     encoding: 'utf8',
   });

@@ -278,7 +278,7 @@ describe('pitfalls that users of other tools have reported', () => {
   });
 
   it('memory must not follow the archive', async () => {
-    // The same megabyte in 2,500 storages: the live state is small, and the archive ten times what may be used.
+    // The same megabyte in 3,200 storages: the live state is small, and the archive ten times what may be used.
     const archive = (await Unpacked.fixture(MODERN)).setStorages({});
     const script = join(import.meta.dirname, 'flat-memory.js');
     const { stdout, stderr } = spawnSync(process.execPath, [script, archive.save(), tempDir()], { encoding: 'utf8' });
