@@ -1,7 +1,7 @@
 // Prints the CPU seconds that `verify` spends on the main thread, which more cores cannot shorten, and in all. Linux only.
 import { readFileSync } from 'node:fs';
 import { chooseFastestRounds } from '../dist/hashing/kernel/choose-rounds.js';
-import { verify } from '../dist/index.js';
+import { verify } from '../dist/operations/verify/index.js';
 
 chooseFastestRounds();
 await verify(process.argv[2]);

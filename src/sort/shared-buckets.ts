@@ -1,6 +1,6 @@
 // Buckets that every worker deals into at once, so that no entry passes through the main thread.
 import { randomUUID } from 'node:crypto';
-import { rmSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { sharedBytes } from '../binary/bytes.js';
 import { BatchBuffers } from '../runtime/batch-buffers.js';
@@ -28,8 +28,10 @@ export interface DealTarget {
 /** The blocks that filled up during one task. */
 export interface Dealt {
   tray: number;
-  /** Each block is an offset in the tray's file, or the bytes themselves. */
-  blocks: { bucket: number; at: number | Uint8Array }[];
+  /** The bucket and the offset of each block in the tray's file. Plain numbers cost the main thread least to receive. */
+  written: number[];
+  /** These blocks had no file to go to. */
+  kept: { bucket: number; bytes: Uint8Array }[];
 }
 
 function trayOf({ width, memory, states }: DealTarget, number: number): Tray {
@@ -44,15 +46,16 @@ export function dealShared(target: DealTarget, produce: (add: (entries: Uint8Arr
   let number = 0;
   while (Atomics.exchange(target.states, lockOf(number), 1) === 1) number = (number + 1) % trays;
   const tray = trayOf(target, number);
-  const blocks: Dealt['blocks'] = [];
+  const dealt: Dealt = { tray: number, written: [], kept: [] };
   let file: ScratchFile | undefined;
   const takeBlock = (bucket: number) => {
     if (target.files) file ??= ScratchFile.extend(target.files + number);
-    blocks.push({ bucket, at: file ? file.append(tray.block(bucket)) : tray.block(bucket).slice() });
+    if (file) dealt.written.push(bucket, file.append(tray.block(bucket)));
+    else dealt.kept.push({ bucket, bytes: tray.block(bucket).slice() });
   };
   try {
     produce((entries) => tray.deal(entries, 0, takeBlock));
-    return { tray: number, blocks };
+    return dealt;
   } finally {
     file?.close();
     Atomics.store(target.states, lockOf(number), 0);
@@ -88,11 +91,11 @@ export class SharedBuckets {
     return { ...this.#target };
   }
 
-  add({ tray, blocks }: Dealt): void {
-    for (const { bucket, at } of blocks) {
-      if (typeof at !== 'number') this.parts[bucket].push({ bytes: at });
-      else (this.#offsets.get(tray) ?? this.#startFile(tray))[bucket].push(at);
-    }
+  add({ tray, written, kept }: Dealt): void {
+    for (const { bucket, bytes } of kept) this.parts[bucket].push({ bytes });
+    if (written.length === 0) return;
+    const offsets = this.#offsets.get(tray) ?? this.#startFile(tray);
+    for (let at = 0; at < written.length; at += 2) offsets[written[at]].push(written[at + 1]);
   }
 
   /** Call this once the last task's result has been added. */
@@ -111,9 +114,11 @@ export class SharedBuckets {
     BatchBuffers.of(this.#context).giveBack(this.#target.memory);
   }
 
-  /** Frees the disk before the operation ends. */
-  remove(): void {
-    for (const number of this.#offsets.keys()) rmSync(`${this.#target.files}${number}`, { force: true });
+  /** Frees the disk before the operation ends. The system takes long over a large file, so they go side by side. */
+  async remove(): Promise<void> {
+    await Promise.all(
+      Array.from(this.#offsets.keys(), (number) => rm(`${this.#target.files}${number}`, { force: true })),
+    );
   }
 
   #startFile(tray: number): number[][] {

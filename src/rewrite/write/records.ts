@@ -74,7 +74,7 @@ export async function measure(records: Records, request: TotalsRequest, stakes: 
   const ids = new BigUint64Array(slots.length);
   ids.set(inventory.ids.values);
   const { totals } = await resolveTotals(context, [gross], request, duplicateRules(snapshot, { slots, ids }), stakes);
-  gross.discard();
+  await gross.discard();
   return totals;
 }
 

@@ -91,6 +91,6 @@ export async function survey(snapshot: Snapshot): Promise<Survey> {
   const found = await resolveIndex(context, [index], (bucket) =>
     workers.run(resolveTask, { bucket, layout: PLAIN_ENTRY, rules }),
   );
-  index.remove();
+  await index.remove();
   return { snapshot, inventory, ...found };
 }

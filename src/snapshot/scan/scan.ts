@@ -10,9 +10,11 @@ import { Inventory } from './inventory.js';
 import { readBatches } from './read-batches.js';
 
 /** The first pass returns little for each batch, so its batches can be large enough to cost the main thread nothing. */
-const FIRST_PASS_BATCH_SIZE = 4 * BATCH_SIZE;
+const FIRST_PASS_BATCH_SIZE = 8 * BATCH_SIZE;
 /** So many batches are under way for each worker, which keeps the others busy while one of them unpacks a frame. */
 const BATCHES_PER_WORKER = 4;
+/** But each batch holds on to its frame, so large ones are fewer. */
+const MOST_BYTES_PER_WORKER = 16 * BATCH_SIZE;
 
 /** Gives the batches of one part to `work`, several at a time, and yields the results in archive order. */
 async function* mapBatches<Result>(
@@ -25,7 +27,7 @@ async function* mapBatches<Result>(
   const { context, buffers, parts } = snapshot;
   const results = mapOrdered(
     readBatches(snapshot, part, inventory, batchSize),
-    BATCHES_PER_WORKER * context.workers.size * batchSize,
+    context.workers.size * Math.min(BATCHES_PER_WORKER * batchSize, MOST_BYTES_PER_WORKER),
     async (batch) => ({ batch, result: await work(batch) }),
     ({ records }) => Math.max(records.length, BATCH_SIZE / 2),
   );

@@ -69,6 +69,6 @@ export async function totalSnapshot(
   const gross = snapshot.isPair ? [base.gross, await readPart(snapshot, 1, inventory, request, pass)] : [base.gross];
   const rules = duplicateRules(snapshot, inventory.columns);
   const { totals, supersession } = await resolveTotals(context, gross, request, rules, manifest.bank.stakes);
-  for (const each of gross.slice(kept ? 1 : 0)) each.discard();
+  for (const each of gross.slice(kept ? 1 : 0)) await each.discard();
   return { survey: { snapshot, inventory, ...supersession }, totals };
 }

@@ -86,8 +86,8 @@ export class GrossTotals {
   }
 
   /** Frees the disk before the operation ends. The matches stay, for `Totals.matches`. */
-  discard(): void {
-    this.index.remove();
+  async discard(): Promise<void> {
+    await this.index.remove();
     this.picks.discard();
   }
 
