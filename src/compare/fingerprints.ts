@@ -44,7 +44,6 @@ export const fingerprintTask: Task<{ batch: Batch; side: number }, { entries: Ui
     }
     return { entries, tally: tallyRecords(list.view, offsets) };
   },
-  transfers: ({ entries }) => [entries],
 };
 
 /** Returns the warnings about this side. */

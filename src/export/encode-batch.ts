@@ -100,5 +100,4 @@ export const encodeTask: Task<EncodeInput, Encoded> = {
     const writer = loaded[input.format];
     return writer ? encode(input, writer) : loadAndEncode(input);
   },
-  transfers: ({ overflow }) => (overflow ? [overflow] : []),
 };

@@ -54,7 +54,6 @@ export const mintsTask: Task<Batch, BatchMints> = {
     }
     return { entries: concat(entries), timed: concat(timed), clock };
   },
-  transfers: ({ entries, timed }) => [entries, timed],
 };
 
 async function collectAllMints(query: Query): Promise<MintTable> {

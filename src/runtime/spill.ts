@@ -94,8 +94,3 @@ export function* drain(handle: SpillHandle, width = 1): Generator<Uint8Array> {
     file.remove();
   }
 }
-
-/** Returns the memory that a task can move to another thread, for `Task.transfers`. */
-export function memoryOf(handle: SpillHandle): Uint8Array[] {
-  return 'bytes' in handle ? [handle.bytes] : [];
-}

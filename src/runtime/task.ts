@@ -9,8 +9,6 @@ export interface Task<Input, Output> {
   /** Never run on the calling thread, however little work there is. */
   readonly isolated?: boolean;
   run(input: Input): Output | Promise<Output>;
-  /** Arrays in the output that own their whole buffer, which is then moved instead of copied. */
-  transfers?(output: Output): Uint8Array[];
 }
 
 export interface TaskRequest {

@@ -13,8 +13,8 @@ async function serve({ id, module, name, input }: TaskRequest): Promise<void> {
     modules.set(module, tasks);
     const task: Task<unknown, unknown> = tasks[name];
     const output = await task.run(input);
-    const moved = task.transfers?.(output).map((bytes) => bytes.buffer as ArrayBuffer);
-    parentPort?.postMessage({ id, output } satisfies TaskReply, moved);
+    // The output is copied and not transferred: the first transfer would make V8 compile all hot code again, with more checks.
+    parentPort?.postMessage({ id, output } satisfies TaskReply);
   } catch (error) {
     const stack = error instanceof Error ? error.stack : undefined;
     parentPort?.postMessage({ id, error: toSnapcodecError(error).toJSON(), stack } satisfies TaskReply);

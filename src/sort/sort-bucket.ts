@@ -1,6 +1,6 @@
 import { dirname } from 'node:path';
 import { ScratchFile } from '../runtime/scratch.js';
-import { memoryOf, Spill, type SpillHandle } from '../runtime/spill.js';
+import { Spill, type SpillHandle } from '../runtime/spill.js';
 import type { Task } from '../runtime/task.js';
 import { type Bucket, Buckets } from './buckets.js';
 import { sortEntries } from './radix.js';
@@ -152,5 +152,4 @@ export const sortTask: Task<Bucket, SpillHandle> = {
     collectBeside(bucket, (output) => {
       for (const chunk of sortBucket(bucket)) output.append(chunk);
     }),
-  transfers: memoryOf,
 };

@@ -116,5 +116,4 @@ export const packTask: Task<PackInput, Packed> = {
   module: import.meta.url,
   name: 'packTask',
   run: pack,
-  transfers: ({ drafts, rows }) => [drafts, ...rows],
 };

@@ -97,5 +97,4 @@ export const balancesTask: Task<Input, Selected & { entries: Uint8Array; balance
     }));
     return { ...selected, entries: entries.subarray(0, size), balances };
   },
-  transfers: ({ entries }) => [entries],
 };

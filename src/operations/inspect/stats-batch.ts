@@ -87,5 +87,4 @@ export const statsTask: Task<{ batch: Batch; tombstonesFrom?: bigint }, BatchSta
       tally: tallyRecords(list.view, live),
     };
   },
-  transfers: ({ owners }) => [owners],
 };

@@ -73,5 +73,4 @@ export const stakeEntriesTask: Task<{ batch: Batch; plan: SelectPlan; filter: St
       delegations: delegations.subarray(0, delegationsEnd),
     };
   },
-  transfers: ({ entries, delegations }) => [entries, delegations],
 };

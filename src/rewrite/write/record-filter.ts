@@ -130,7 +130,6 @@ export const measureTask: Task<TotalsJob & { recordFilter: RecordFilter }, Batch
     }
     return totalSlices(selected(), job);
   },
-  transfers: ({ picks }) => [picks],
 };
 
 /** Rewrites the batch in its shared memory. */

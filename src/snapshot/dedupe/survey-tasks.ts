@@ -3,7 +3,6 @@
 import { copyOf, copyWords, viewOf } from '../../binary/bytes.js';
 import { KeyTable, type SharedKeys } from '../../records/key-table.js';
 import { dataLengthAt, PUBKEY, recordSize, WRITE_VERSION } from '../../records/layout.js';
-import { memoryOf } from '../../runtime/spill.js';
 import type { Task } from '../../runtime/task.js';
 import { type DealTarget, type Dealt, dealShared } from '../../sort/shared-buckets.js';
 import { type Batch, type RecordFacts, RecordWalk, SLICE_RECORDS } from '../scan/batch.js';
@@ -38,7 +37,6 @@ export const resolveTask: Task<ResolveJob, Resolved> = {
   module: import.meta.url,
   name: 'resolveTask',
   run: (job) => findSuperseded(job),
-  transfers: ({ tagEntries }) => memoryOf(tagEntries),
 };
 
 /** A record of one of the keys that were sought. */

@@ -32,7 +32,6 @@ export const versionsTask: Task<{ batch: Batch; filter: Filter }, Uint8Array> = 
     for (let index = 0; index < list.count; index++) if (list.tags[index] !== LATEST) add(index);
     return entries.subarray(0, size);
   },
-  transfers: (entries) => [entries],
 };
 
 /** Takes a pass to tag each superseded record whose latest record the filter rejects as UNWANTED_VERSION. */

@@ -79,5 +79,4 @@ export const totalsTask: Task<TotalsJob, BatchTotals & { facts: RecordFacts }> =
     const walk = new RecordWalk(job.batch);
     return { ...totalSlices(walk.slices(), job), facts: walk.facts };
   },
-  transfers: ({ picks, matches }) => [picks, matches],
 };

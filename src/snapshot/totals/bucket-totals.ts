@@ -2,7 +2,6 @@
 import { viewOf } from '../../binary/bytes.js';
 import { LatticeSum, SEED_SIZE } from '../../hashing/lattice.js';
 import { dataLengthAt, HEADER_SIZE, PUBKEY, recordSize } from '../../records/layout.js';
-import { memoryOf } from '../../runtime/spill.js';
 import type { Task } from '../../runtime/task.js';
 import { findSuperseded, type Resolved, type ResolveJob } from '../dedupe/find-superseded.js';
 import { storageAt } from '../dedupe/index-entry.js';
@@ -73,5 +72,4 @@ export const bucketTotalsTask: Task<BucketJob, BucketTotals> = {
   module: import.meta.url,
   name: 'bucketTotalsTask',
   run: totalBucket,
-  transfers: ({ tagEntries, leaves }) => [tagEntries, ...(leaves?.trees ?? [])].flatMap(memoryOf),
 };

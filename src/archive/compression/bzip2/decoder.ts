@@ -53,5 +53,4 @@ export const decodeBzip2Block: Task<{ pieces: Bits[]; level: number }, Uint8Arra
       slices.push(encodeBlock(buffer.subarray(at, at + SLICE_SIZE)));
     return slices;
   },
-  transfers: (slices) => slices ?? [],
 };
