@@ -11,3 +11,14 @@ export function copyInto(target: Uint8Array, at: number, source: Uint8Array): vo
   if (source.length < NATIVE_COPY_FROM) target.set(source, at);
   else bufferOf(target).fill(source, at, at + source.length);
 }
+
+const CACHE_LINE = 64;
+/** V8 drops reads whose result goes nowhere. */
+const seen = new Int32Array(1);
+
+/** Reads one byte of each cache line. These reads overlap, where a loop that does real work waits for each in turn. */
+export function prefetch(bytes: Uint8Array, start: number, end: number): void {
+  let bits = 0;
+  for (let at = start; at < end; at += CACHE_LINE) bits |= bytes[at];
+  seen[0] = bits;
+}

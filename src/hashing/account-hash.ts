@@ -12,6 +12,7 @@ export interface HashForm {
 
 /** Up to this many bytes, joining a message's parts costs less than hashing them one by one. */
 const SHORT_MESSAGE = 16 * 1024;
+const scratch = regionOf(new Uint8Array(SHORT_MESSAGE));
 
 /** The hashes of the records that start at `offsets`, 32 bytes each. `slots` has one slot for each offset. */
 export function hashRecords(
@@ -19,8 +20,8 @@ export function hashRecords(
   offsets: Uint32Array,
   slots: BigUint64Array,
   form: HashForm,
+  hashes: Uint8Array = new Uint8Array(offsets.length * HASH_SIZE),
 ): Uint8Array {
-  const hashes = new Uint8Array(offsets.length * HASH_SIZE);
   const messages = new Messages(records, offsets, {
     slots: form.slot ? slots : undefined,
     rentEpoch: true,
@@ -40,7 +41,6 @@ function writeBlake3(messages: Messages, hashes: Uint8Array): void {
 }
 
 function writeSha256(messages: Messages, hashes: Uint8Array): void {
-  const scratch = regionOf(new Uint8Array(SHORT_MESSAGE));
   for (let index = 0; index < messages.count; index++) {
     const length = messages.length(index);
     if (length <= SHORT_MESSAGE) {

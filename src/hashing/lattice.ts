@@ -39,13 +39,13 @@ export class LatticeSum {
   }
 
   /** Adds the records that start at `offsets`, and writes their seeds to `seeds`, but for the owner of a short one. */
-  addRecords(records: Uint8Array, offsets: Uint32Array, seeds?: DataView): void {
-    const batch = this.#batch;
+  addRecords(records: Uint8Array, offsets: Uint32Array, seeds?: Uint8Array): void {
+    const batch = emptyBatch(SEED_SIZE);
     const messages = new Messages(records, offsets, { rentEpoch: this.#withRentEpoch, owner: true });
     for (let first = 0, end = 0; first < messages.count; first = end) {
       end = messages.fill(batch, first);
-      batch.expand();
-      if (seeds) batch.copyRootStates(end - first, seeds, SEED_SIZE * first);
+      const outputs = batch.expand();
+      seeds?.set(outputs, SEED_SIZE * first);
     }
   }
 

@@ -1,3 +1,4 @@
+import { copyKey, copyU64 } from '../binary/bytes.js';
 import { copyInto } from '../binary/copy.js';
 import {
   dataLengthAt,
@@ -65,11 +66,11 @@ export class Messages {
 
   /** The message in pieces, with the data borrowed. */
   parts(index: number): Uint8Array[] {
-    const head = regionOf(Buffer.allocUnsafe(this.#headSize));
-    const tail = regionOf(Buffer.allocUnsafe(this.#tailSize));
-    this.#writeHead(index, head.view, 0);
-    this.#writeTail(index, tail.view, 0);
-    return [head.bytes, this.#data(index), tail.bytes];
+    // The spare word keeps the stores away from the end of the view. See `copyWords`.
+    const { bytes, view } = regionOf(Buffer.allocUnsafe(this.#headSize + this.#tailSize + 8));
+    this.#writeHead(index, view, 0);
+    this.#writeTail(index, view, this.#headSize);
+    return [bytes.subarray(0, this.#headSize), this.#data(index), bytes.subarray(this.#headSize, -8)];
   }
 
   /** Adds the messages from `first` on to an empty batch until it is full. Returns the index of the next message. */
@@ -114,9 +115,9 @@ export class Messages {
   #writeHead(index: number, target: DataView, at: number): void {
     const { view } = this.#records;
     const record = this.#offsets[index];
-    copy8(view, record + LAMPORTS, target, at);
-    if (this.#slots) copy8(this.#slots, index * 8, target, at + 8);
-    if (this.#form.rentEpoch) copy8(view, record + RENT_EPOCH, target, at + this.#headSize - 8);
+    copyU64(view, record + LAMPORTS, target, at);
+    if (this.#slots) copyU64(this.#slots, index * 8, target, at + 8);
+    if (this.#form.rentEpoch) copyU64(view, record + RENT_EPOCH, target, at + this.#headSize - 8);
   }
 
   #writeTail(index: number, target: DataView, at: number): void {
@@ -126,13 +127,4 @@ export class Messages {
     if (this.#form.owner) copyKey(view, record + OWNER, target, at + 1);
     copyKey(view, record + PUBKEY, target, at + this.#tailSize - KEY_SIZE);
   }
-}
-
-function copy8(source: DataView, from: number, target: DataView, to: number): void {
-  target.setInt32(to, source.getInt32(from, true), true);
-  target.setInt32(to + 4, source.getInt32(from + 4, true), true);
-}
-
-function copyKey(source: DataView, from: number, target: DataView, to: number): void {
-  for (let done = 0; done < KEY_SIZE; done += 8) copy8(source, from + done, target, to + done);
 }

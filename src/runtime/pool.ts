@@ -12,6 +12,8 @@ const GRACE_MS = 1000;
 
 interface PendingTask {
   request: TaskRequest;
+  /** How many of a worker's places it takes. */
+  places: number;
   resolve(output: unknown): void;
   reject(error: unknown): void;
 }
@@ -19,6 +21,12 @@ interface PendingTask {
 interface Thread {
   worker: Worker;
   jobs: Map<number, PendingTask>;
+}
+
+function loadOf({ jobs }: Thread): number {
+  let load = 0;
+  for (const { places } of jobs.values()) load += places;
+  return load;
 }
 
 /** A worker that is terminated while it loads a module leaks the file's handle, so it is first asked to end by itself. */
@@ -87,7 +95,8 @@ export class WorkerPool {
     if (this.#threads.length === 0) this.#spawn();
     return new Promise((resolve, reject) => {
       const request = { id: this.#nextId++, module: task.module, name: task.name, input };
-      this.#waiting.push({ request, resolve: (output) => resolve(output as Output), reject });
+      const places = task.isLong ? TASKS_PER_WORKER : 1;
+      this.#waiting.push({ request, places, resolve: (output) => resolve(output as Output), reject });
       this.#dispatch();
     });
   }
@@ -141,8 +150,8 @@ export class WorkerPool {
 
   #dispatch(): void {
     while (this.#waiting.length > 0) {
-      const idlest = this.#threads.reduce((a, b) => (b.jobs.size < a.jobs.size ? b : a));
-      const job = idlest.jobs.size < TASKS_PER_WORKER && this.#waiting.shift();
+      const idlest = this.#threads.reduce((a, b) => (loadOf(b) < loadOf(a) ? b : a));
+      const job = loadOf(idlest) < TASKS_PER_WORKER && this.#waiting.shift();
       if (!job) return;
       if (idlest.jobs.size === 0) idlest.worker.ref();
       idlest.jobs.set(job.request.id, job);

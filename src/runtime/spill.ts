@@ -7,6 +7,10 @@ const CHUNK_SIZE = 2 ** 20;
 /** A finished Spill as it goes from one thread to another. */
 export type SpillHandle = { bytes: Uint8Array } | { path: string; size: number };
 
+export function sizeOf(handle: SpillHandle): number {
+  return 'bytes' in handle ? handle.bytes.length : handle.size;
+}
+
 /** Bytes that are appended and read back: in memory while they are few, and in a scratch file from then on. */
 export class Spill {
   size = 0;

@@ -8,6 +8,8 @@ export interface Task<Input, Output> {
   readonly name: string;
   /** Never run on the calling thread, however little work there is. */
   readonly isolated?: boolean;
+  /** It takes far longer than the tasks around it, so none of those waits behind it at a worker. */
+  readonly isLong?: boolean;
   run(input: Input): Output | Promise<Output>;
 }
 

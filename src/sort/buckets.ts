@@ -1,4 +1,5 @@
-import { copyOf } from '../binary/bytes.js';
+import { copyOf, viewOf, wordsOf } from '../binary/bytes.js';
+import { prefetch } from '../binary/copy.js';
 import type { ScratchFile } from '../runtime/scratch.js';
 
 const BLOCK_SIZE = 32 * 1024;
@@ -22,51 +23,76 @@ export function bucketOf(width: number, depth: number, parts: BucketPart[]): Buc
   return { width, depth, size, parts };
 }
 
+/** A task has a cost of its own, which a bucket of this size is worth. */
+const WORTH_A_TASK = 4 * 2 ** 20;
+
+/** Joins neighbours among the buckets of one deal by the first byte, as long as they are small. */
+export function joinSmall(buckets: readonly Bucket[]): Bucket[] {
+  const joined: Bucket[] = [];
+  for (const bucket of buckets.filter(({ size }) => size > 0)) {
+    const last = joined.at(-1);
+    if (!last || last.size + bucket.size > WORTH_A_TASK) joined.push(bucket);
+    else joined[joined.length - 1] = bucketOf(bucket.width, 0, [...last.parts, ...bucket.parts]);
+  }
+  return joined;
+}
+
+/** Takes a block away, which is overwritten next. The block is either full or empty. */
+export type BlockSink = (bucket: number, block: Uint8Array) => void;
+
 /** One open block for each bucket. Entries are dealt into these by one of their bytes. */
 export class Tray {
   readonly blockSize: number;
+  readonly view: DataView;
   readonly #width: number;
   readonly #memory: Uint8Array;
   readonly #words: Int32Array;
-  readonly #filled: Uint32Array;
+  readonly #filled: Int32Array;
+  readonly #sink: BlockSink;
 
-  constructor(width: number, memory: Uint8Array, filled: Uint32Array = new Uint32Array(BUCKETS)) {
+  constructor(width: number, memory: Uint8Array, sink: BlockSink, filled: Int32Array = new Int32Array(BUCKETS)) {
     this.blockSize = BLOCK_SIZE - (BLOCK_SIZE % width);
+    this.view = viewOf(memory);
     this.#width = width;
     this.#memory = memory;
-    this.#words = new Int32Array(memory.buffer, memory.byteOffset, TRAY_SIZE / 4);
+    this.#words = wordsOf(memory);
     this.#filled = filled;
+    this.#sink = sink;
   }
 
-  /** `onFull` must take the bucket's block away, since it is overwritten next. */
-  deal(entries: Uint8Array, byte: number, onFull: (bucket: number) => void): void {
-    const aligned = entries.byteOffset % 4 === 0 ? entries : copyOf(entries);
-    const words = new Int32Array(aligned.buffer, aligned.byteOffset, aligned.length / 4);
-    for (
-      let at = this.#dealFrom(0, aligned, words, byte);
-      at < entries.length;
-      at = this.#dealFrom(at, aligned, words, byte)
-    ) {
-      onFull(entries[at + byte]);
-      this.#filled[entries[at + byte]] = 0;
-    }
-  }
-
-  /** Returns the offset of the first entry whose block is full. With a callback in this loop, V8 would recompile it. */
-  #dealFrom(start: number, entries: Uint8Array, words: Int32Array, byte: number): number {
-    const { blockSize } = this;
-    const blocks = this.#words;
-    const width = this.#width;
+  /** Returns the offset in `view` at which the caller writes the bucket's next entry. */
+  next(bucket: number): number {
     const filled = this.#filled;
-    for (let at = start; at < entries.length; at += width) {
-      const bucket = entries[at + byte];
-      const used = filled[bucket];
-      if (used === blockSize) return at;
-      filled[bucket] = used + width;
-      const end = (at + width) >> 2;
-      for (let from = at >> 2, to = (bucket * blockSize + used) >> 2; from < end; ) blocks[to++] = words[from++];
+    // An empty block takes this turn too. V8 would compile the caller again if it first met it after 100,000 entries.
+    if (filled[bucket] === 0 || filled[bucket] === this.blockSize) this.#startBlock(bucket);
+    const at = bucket * this.blockSize + filled[bucket];
+    filled[bucket] += this.#width;
+    return at;
+  }
+
+  /** Brings the room for about `count` more entries into the cache. Each of them would otherwise wait for memory. */
+  prepare(count: number): void {
+    const size = (count * this.#width) >> 7;
+    for (let bucket = 0; bucket < BUCKETS; bucket++) {
+      const at = bucket * this.blockSize + this.#filled[bucket];
+      prefetch(this.#memory, at, Math.min(at + size, TRAY_SIZE));
     }
-    return entries.length;
+  }
+
+  /** Copies each entry to the bucket that its byte number `byte` names. */
+  deal(entries: Uint8Array, byte: number): void {
+    const aligned = entries.byteOffset % 4 === 0 ? entries : copyOf(entries);
+    const words = wordsOf(aligned);
+    const blocks = this.#words;
+    for (let at = 0; at < aligned.length; at += this.#width) {
+      const end = (at + this.#width) >> 2;
+      for (let from = at >> 2, to = this.next(aligned[at + byte]) >> 2; from < end; ) blocks[to++] = words[from++];
+    }
+  }
+
+  #startBlock(bucket: number): void {
+    this.#sink(bucket, this.block(bucket));
+    this.#filled[bucket] = 0;
   }
 
   block(bucket: number): Uint8Array {
@@ -104,14 +130,11 @@ export class Buckets {
     this.#createFile = createFile;
     this.#memory = spareMemory ?? new Uint8Array(TRAY_SIZE);
     spareMemory = undefined;
-    this.#tray = new Tray(width, this.#memory);
+    this.#tray = new Tray(width, this.#memory, (bucket, block) => this.#write(bucket, block));
   }
 
   add(entries: Uint8Array): void {
-    this.#tray.deal(entries, this.#byte, (bucket) => {
-      this.#file ??= this.#createFile();
-      this.#offsets[bucket].push(this.#file.append(this.#tray.block(bucket)));
-    });
+    this.#tray.deal(entries, this.#byte);
   }
 
   /** Returns the buckets that hold anything, in order. Nothing may be added afterwards. */
@@ -124,5 +147,11 @@ export class Buckets {
   /** The file, if there is one, is needed until the buckets have been read. */
   get file(): ScratchFile | undefined {
     return this.#file;
+  }
+
+  #write(bucket: number, block: Uint8Array): void {
+    if (block.length === 0) return;
+    this.#file ??= this.#createFile();
+    this.#offsets[bucket].push(this.#file.append(block));
   }
 }

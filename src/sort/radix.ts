@@ -1,10 +1,11 @@
-import { compareWords, copyWords, viewOf } from '../binary/bytes.js';
+import { compareWords, viewOf, wordsOf } from '../binary/bytes.js';
 
 /** Below this many entries, counting 256 byte values costs more than comparing. */
 const INSERTION_SORT_BELOW = 24;
 
-/** There is one table of counters for each depth. They serve every sort on this thread. */
+/** There is one table of counters for each depth. These and the offsets serve every sort on this thread. */
 const counters: Uint32Array[] = [];
+let offsets = new Uint32Array(0);
 
 /** Sorts the offsets of entries, which is cheaper than moving the entries about. */
 class RadixSort {
@@ -15,8 +16,10 @@ class RadixSort {
   readonly #width: number;
 
   constructor(entries: Uint8Array, width: number) {
-    this.order = new Uint32Array(entries.length / width);
-    this.#spare = new Uint32Array(this.order.length);
+    const count = entries.length / width;
+    if (offsets.length < 2 * count) offsets = new Uint32Array(3 * count);
+    this.order = offsets.subarray(0, count);
+    this.#spare = offsets.subarray(count);
     this.#bytes = entries;
     this.#view = viewOf(entries);
     this.#width = width;
@@ -35,10 +38,13 @@ class RadixSort {
     }
   }
 
-  copyTo(target: DataView): void {
-    const width = this.#width;
-    for (let index = 0; index < this.order.length; index++)
-      copyWords(this.#view, this.order[index], target, index * width, width);
+  copyTo(target: Uint8Array): void {
+    const [from, to] = [wordsOf(this.#bytes), wordsOf(target)];
+    const { order } = this;
+    for (let index = 0, at = 0; index < order.length; index++) {
+      const end = (order[index] + this.#width) >> 2;
+      for (let word = order[index] >> 2; word < end; ) to[at++] = from[word++];
+    }
   }
 
   /** Orders a range by one byte, and returns where the entries of each of its values end. */
@@ -74,9 +80,9 @@ class RadixSort {
   }
 }
 
-/** Writes the entries of `from` to `to` in the order of their bytes. `width` is a multiple of 4. */
+/** Writes the entries of `from` to `to` in the order of their bytes. Both, and `width`, are aligned to 4. */
 export function sortEntries(from: Uint8Array, to: Uint8Array, width: number, firstByte = 0): void {
   const radix = new RadixSort(from, width);
   radix.sort(0, radix.order.length, firstByte);
-  radix.copyTo(viewOf(to));
+  radix.copyTo(to);
 }

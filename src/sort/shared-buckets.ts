@@ -6,12 +6,19 @@ import { sharedBytes } from '../binary/bytes.js';
 import { BatchBuffers } from '../runtime/batch-buffers.js';
 import type { Context } from '../runtime/context.js';
 import { ScratchFile } from '../runtime/scratch.js';
-import { BUCKETS, type Bucket, type BucketPart, bucketOf, TRAY_SIZE, Tray } from './buckets.js';
+import {
+  type BlockSink,
+  BUCKETS,
+  type Bucket,
+  type BucketPart,
+  bucketOf,
+  joinSmall,
+  TRAY_SIZE,
+  Tray,
+} from './buckets.js';
 
 /** Until this many bytes of entries may have come, full blocks stay in memory, so that small inputs need no disk. */
 const IN_MEMORY = 4 * 2 ** 20;
-/** So few bytes of entries are not worth a task for each bucket. */
-const ONE_BUCKET = 2 ** 20;
 
 /** After a tray's fill levels comes the word that says whether a task is using it. */
 const STATE_WORDS = BUCKETS + 1;
@@ -20,7 +27,7 @@ const STATE_WORDS = BUCKETS + 1;
 export interface DealTarget {
   width: number;
   memory: Uint8Array;
-  states: Uint32Array;
+  states: Int32Array;
   /** The start of the paths of the files. It is missing while everything stays in memory. */
   files?: string;
 }
@@ -34,31 +41,51 @@ export interface Dealt {
   kept: { bucket: number; bytes: Uint8Array }[];
 }
 
-function trayOf({ width, memory, states }: DealTarget, number: number): Tray {
+function trayOf({ width, memory, states }: DealTarget, number: number, sink: BlockSink = () => {}): Tray {
   const filled = states.subarray(number * STATE_WORDS, number * STATE_WORDS + BUCKETS);
-  return new Tray(width, memory.subarray(number * TRAY_SIZE), filled);
+  return new Tray(width, memory.subarray(number * TRAY_SIZE), sink, filled);
 }
 
-/** Takes a free tray for as long as `produce` runs, and deals what it adds by the first byte. */
-export function dealShared(target: DealTarget, produce: (add: (entries: Uint8Array) => void) => void): Dealt {
-  const lockOf = (number: number) => number * STATE_WORDS + BUCKETS;
-  const trays = target.states.length / STATE_WORDS;
-  let number = 0;
-  while (Atomics.exchange(target.states, lockOf(number), 1) === 1) number = (number + 1) % trays;
-  const tray = trayOf(target, number);
-  const dealt: Dealt = { tray: number, written: [], kept: [] };
-  let file: ScratchFile | undefined;
-  const takeBlock = (bucket: number) => {
-    if (target.files) file ??= ScratchFile.extend(target.files + number);
-    if (file) dealt.written.push(bucket, file.append(tray.block(bucket)));
-    else dealt.kept.push({ bucket, bytes: tray.block(bucket).slice() });
-  };
+const lockOf = (tray: number): number => tray * STATE_WORDS + BUCKETS;
+
+/** A task's side: it holds a free tray until it is closed. Each entry goes into the bucket of its first byte. */
+export class Dealer {
+  readonly tray: Tray;
+  readonly dealt: Dealt;
+  readonly #target: DealTarget;
+  #file: ScratchFile | undefined;
+
+  constructor(target: DealTarget) {
+    const trays = target.states.length / STATE_WORDS;
+    let number = 0;
+    while (Atomics.exchange(target.states, lockOf(number), 1) === 1) number = (number + 1) % trays;
+    this.tray = trayOf(target, number, (bucket, block) => this.#take(bucket, block));
+    this.dealt = { tray: number, written: [], kept: [] };
+    this.#target = target;
+  }
+
+  close(): void {
+    this.#file?.close();
+    Atomics.store(this.#target.states, lockOf(this.dealt.tray), 0);
+  }
+
+  #take(bucket: number, block: Uint8Array): void {
+    if (block.length === 0) return;
+    const { tray, written, kept } = this.dealt;
+    if (this.#target.files) this.#file ??= ScratchFile.extend(this.#target.files + tray);
+    if (this.#file) written.push(bucket, this.#file.append(block));
+    else kept.push({ bucket, bytes: block.slice() });
+  }
+}
+
+/** Lends a free tray to `produce`. */
+export function dealShared(target: DealTarget, produce: (tray: Tray) => void): Dealt {
+  const dealer = new Dealer(target);
   try {
-    produce((entries) => tray.deal(entries, 0, takeBlock));
-    return dealt;
+    produce(dealer.tray);
+    return dealer.dealt;
   } finally {
-    file?.close();
-    Atomics.store(target.states, lockOf(number), 0);
+    dealer.close();
   }
 }
 
@@ -80,7 +107,7 @@ export class SharedBuckets {
     this.#target = {
       width,
       memory: BatchBuffers.of(context).take(trays * TRAY_SIZE),
-      states: new Uint32Array(sharedBytes(4 * trays * STATE_WORDS).buffer),
+      states: new Int32Array(sharedBytes(4 * trays * STATE_WORDS).buffer),
     };
   }
 
@@ -131,17 +158,6 @@ export class SharedBuckets {
 /** Returns the buckets, in order, of the entries of several finished `SharedBuckets` of one width. */
 export function joinBuckets(all: readonly SharedBuckets[]): Bucket[] {
   const { width } = all[0];
-  const buckets = all[0].parts.map((_, bucket) =>
-    bucketOf(
-      width,
-      1,
-      all.flatMap(({ parts }) => parts[bucket]),
-    ),
-  );
-  const whole = bucketOf(
-    width,
-    0,
-    buckets.flatMap(({ parts }) => parts),
-  );
-  return (whole.size <= ONE_BUCKET ? [whole] : buckets).filter(({ size }) => size > 0);
+  const partsOf = (bucket: number) => all.flatMap(({ parts }) => parts[bucket]);
+  return joinSmall(all[0].parts.map((_, bucket) => bucketOf(width, 1, partsOf(bucket))));
 }

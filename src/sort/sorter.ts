@@ -2,7 +2,7 @@ import { BatchBuffers } from '../runtime/batch-buffers.js';
 import type { Context } from '../runtime/context.js';
 import { mapOrdered } from '../runtime/ordered.js';
 import { drain, Spill, type SpillHandle } from '../runtime/spill.js';
-import { type Bucket, Buckets, bucketOf } from './buckets.js';
+import { type Bucket, Buckets, bucketOf, joinSmall } from './buckets.js';
 import { directoryOf, LARGEST_SORT, sortIntoTask, sortTask } from './sort-bucket.js';
 
 const FEW_BYTES = 512 * 1024;
@@ -22,6 +22,23 @@ export async function* mapBuckets<Result>(
     if (buckets.length === 1 && !directoryOf(bucket)) continue;
     context.progress(done, total, 'sorting');
     await context.yieldToEventLoop();
+  }
+}
+
+/** Yields the entries of buckets that are in order, sorted, in borrowed chunks. */
+export async function* sortBuckets(context: Context, buckets: Bucket[]): AsyncGenerator<Uint8Array> {
+  const buffers = BatchBuffers.of(context);
+  const sort = async (bucket: Bucket): Promise<{ handle: SpillHandle; room?: Uint8Array }> => {
+    if (!directoryOf(bucket) || bucket.size > LARGEST_SORT)
+      return { handle: await context.workers.run(sortTask, bucket) };
+    const room = buffers.take(bucket.size);
+    const output = room.subarray(0, bucket.size);
+    await context.workers.run(sortIntoTask, { bucket, output });
+    return { handle: { bytes: output }, room };
+  };
+  for await (const { handle, room } of mapBuckets(context, buckets, sort)) {
+    yield* drain(handle, buckets[0].width);
+    if (room) buffers.giveBack(room);
   }
 }
 
@@ -50,29 +67,21 @@ export class Sorter {
   }
 
   /** Runs `work` on the entries in ascending groups. Entries with the same first byte are always in the same group. */
-  async *mapBuckets<Result>(work: (bucket: Bucket) => Promise<Result>): AsyncGenerator<Result> {
+  mapBuckets<Result>(work: (bucket: Bucket) => Promise<Result>): AsyncGenerator<Result> {
+    return this.#readOnce((buckets) => mapBuckets(this.#context, buckets, work));
+  }
+
+  /** Yields all the entries in order, in borrowed chunks. */
+  sorted(): AsyncGenerator<Uint8Array> {
+    return this.#readOnce((buckets) => sortBuckets(this.#context, joinSmall(buckets)));
+  }
+
+  async *#readOnce<Result>(read: (buckets: Bucket[]) => AsyncGenerator<Result>): AsyncGenerator<Result> {
     const buckets =
       this.#buckets?.finish() ?? Array.from(this.#few.chunks(), (bytes) => bucketOf(this.#width, 0, [{ bytes }]));
     const file = this.#buckets?.file;
     this.#buckets = undefined;
-    yield* mapBuckets(this.#context, buckets, work);
+    yield* read(buckets);
     file?.remove();
-  }
-
-  /** Yields all the entries in order, in borrowed chunks. */
-  async *sorted(): AsyncGenerator<Uint8Array> {
-    const { workers } = this.#context;
-    const buffers = BatchBuffers.of(this.#context);
-    const sort = async (bucket: Bucket): Promise<{ handle: SpillHandle; room?: Uint8Array }> => {
-      if (!directoryOf(bucket) || bucket.size > LARGEST_SORT) return { handle: await workers.run(sortTask, bucket) };
-      const room = buffers.take(bucket.size);
-      const output = room.subarray(0, bucket.size);
-      await workers.run(sortIntoTask, { bucket, output });
-      return { handle: { bytes: output }, room };
-    };
-    for await (const { handle, room } of this.mapBuckets(sort)) {
-      yield* drain(handle, this.#width);
-      if (room) buffers.giveBack(room);
-    }
   }
 }

@@ -4,17 +4,17 @@ import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { formatArchiveName } from '../archive/names.js';
 import { toBase58 } from '../binary/base58.js';
-import { viewOf } from '../binary/bytes.js';
 import { v1_2_0 } from '../codecs/v1_2_0/index.js';
-import { KEY_SIZE } from '../records/layout.js';
 import { type Content, SyncedFile, syncDirectory, writeSynced } from '../runtime/output.js';
 import { Spill } from '../runtime/spill.js';
 import type { Survey } from '../snapshot/dedupe/survey.js';
 import type { Snapshot } from '../snapshot/open/snapshot.js';
 import { type Batch, LATEST, SUPERSEDED_BY_INCREMENTAL } from '../snapshot/scan/batch.js';
+import type { TotalsJob, WalkedTotals } from '../snapshot/totals/batch-totals.js';
 import { kindOf } from '../snapshot/totals/sizes.js';
 import type { Totals } from '../snapshot/totals/totals.js';
-import { Sorter } from '../sort/sorter.js';
+import { joinBuckets, SharedBuckets } from '../sort/shared-buckets.js';
+import { sortBuckets } from '../sort/sorter.js';
 import { MASK_SIZE } from '../store/dead-records.js';
 import { INDEX_ROW_SIZE, writeKeyIndex } from '../store/key-index.js';
 import { encodeMetadata, type LayerMetadata } from '../store/metadata.js';
@@ -28,6 +28,7 @@ import {
 } from '../store/names.js';
 import { PageWriter } from '../store/pages.js';
 import { BLOCK_ROW_SIZE, STORAGE_ROW_SIZE } from '../store/rows.js';
+import { BlockNumbers } from './block-numbers.js';
 import { compactIfSparse } from './compact.js';
 import { DRAFT_SIZE } from './drafts.js';
 import { type Packed, packTask } from './pack-batch.js';
@@ -59,7 +60,8 @@ export class LayerWriter {
    */
   readonly #tombstonesFrom: bigint;
   readonly #drafts: Spill;
-  readonly #indexRows: { name: IndexName; sorter: Sorter }[];
+  readonly #indexes: { name: IndexName; rows: SharedBuckets }[];
+  readonly #blockNumbers = new BlockNumbers();
   readonly #records: Promise<SyncedFile>;
   #appended: Promise<unknown>;
 
@@ -73,19 +75,23 @@ export class LayerWriter {
     this.#hasTokenIndexes = tokenIndexes;
     this.#tombstonesFrom = parts[0].manifest.bank.slot;
     this.#drafts = new Spill(() => context.scratch.file());
-    this.#indexRows = indexes.map((name) => ({ name, sorter: new Sorter(context, INDEX_ROW_SIZE) }));
+    this.#indexes = indexes.map((name) => ({ name, rows: new SharedBuckets(context, INDEX_ROW_SIZE) }));
     this.#records = mkdir(directory, { recursive: true }).then(() => SyncedFile.create(join(directory, 'records')));
     this.#appended = this.#records.catch(() => {});
   }
 
-  /** Batches must come in archive order. They are packed side by side, and appended in turn. */
-  async add(batch: Batch): Promise<void> {
-    const indexes = this.#indexRows.map(({ name }) => name);
-    const job = { batch, tombstonesFrom: this.#tombstonesFrom, indexes };
-    const turn = Promise.all([this.#snapshot.context.workers.run(packTask, job), this.#appended]);
-    const appended = turn.then(([packed]) => this.#append(batch, packed));
+  /** Jobs must come in archive order. Their batches are hashed and packed side by side, and appended in turn. */
+  async add(job: TotalsJob): Promise<WalkedTotals> {
+    const { batch } = job;
+    const indexes = this.#indexes.map(({ name, rows }) => ({ name, target: rows.target(batch.records.length) }));
+    const firstTicket = this.#blockNumbers.reserve(batch);
+    const packing = { ...job, tombstonesFrom: this.#tombstonesFrom, indexes, firstTicket };
+    const result = this.#snapshot.context.workers.run(packTask, packing);
+    const turn = Promise.all([result, this.#appended]);
+    const appended = turn.then(([{ packed }]) => this.#append(batch, firstTicket, packed));
     this.#appended = appended;
     await appended;
+    return (await result).totals;
   }
 
   async finish({ survey, totals, mismatches = [], baseId }: LayerFacts): Promise<LayerMetadata> {
@@ -132,9 +138,9 @@ export class LayerWriter {
     await file?.close();
   }
 
-  async #append({ records, segments }: Batch, { ends, drafts, rows }: Packed): Promise<void> {
-    const firstBlock = this.#drafts.size / DRAFT_SIZE;
-    for (const [index, each] of rows.entries()) this.#indexRows[index].sorter.add(renumber(each, firstBlock));
+  async #append({ records, segments }: Batch, firstTicket: number, { ends, drafts, rows }: Packed): Promise<void> {
+    this.#blockNumbers.assign(firstTicket, this.#drafts.size / DRAFT_SIZE, drafts.length / DRAFT_SIZE);
+    for (const [index, dealt] of rows.entries()) this.#indexes[index].rows.add(dealt);
     this.#drafts.append(drafts);
     await (await this.#records).append(segments.map(({ start }, index) => records.subarray(start, ends[index])));
   }
@@ -166,12 +172,11 @@ export class LayerWriter {
     if (tables.hasDead) await this.#write(DEAD_FILE, new PageWriter(MASK_SIZE, id).write(tables.masks.chunks()));
     tables.blocks.discard();
     tables.masks.discard();
-    for (const { name, sorter } of this.#indexRows) await this.#write(name, writeKeyIndex(sorter.sorted(), id));
+    for (const { rows } of this.#indexes) rows.finish();
+    for (const { name, rows } of this.#indexes) {
+      const sorted = sortBuckets(this.#snapshot.context, joinBuckets([rows]));
+      await this.#write(name, writeKeyIndex(this.#blockNumbers.redeem(sorted), id));
+      await rows.remove();
+    }
   }
-}
-
-function renumber(rows: Uint8Array, firstBlock: number): Uint8Array {
-  const view = viewOf(rows);
-  for (let at = KEY_SIZE; at < rows.length; at += INDEX_ROW_SIZE) view.setUint32(at, view.getUint32(at) + firstBlock);
-  return rows;
 }

@@ -32,7 +32,7 @@ async function writeLayers(
   try {
     const checked = await check({
       isLastUse: true,
-      write: async (batch) => writers[batch.segments[0].part]?.add(batch),
+      write: (job) => writers[job.batch.segments[0].part]?.add(job),
     });
     let [baseId, format] = [firstBaseId, 1];
     for (const writer of writers.filter((each) => each !== undefined)) {

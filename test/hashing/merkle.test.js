@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import fc from 'fast-check';
 import { toHex } from '../../dist/binary/bytes.js';
 import { MerkleBuilder } from '../../dist/hashing/merkle.js';
 import { noise, plainMerkleRoot, range } from './reference.js';
@@ -26,6 +27,24 @@ describe('MerkleBuilder', () => {
 
   it('agrees with a level-by-level root for every count of up to 530 leaves', () => {
     expectAgreement(range(530, 1));
+  });
+
+  it('gives the same root from the nodes of stretches, wherever those are cut', () => {
+    const place = fc.oneof(fc.nat(9000), fc.constantFrom(0, 1, 16, 256, 4096, 8192));
+    const leafAt = (index) => bytes.subarray(32 * index, 32 * index + 32);
+    fc.assert(
+      fc.property(fc.array(place, { minLength: 1, maxLength: 6 }), (places) => {
+        const whole = new MerkleBuilder();
+        let first = 0;
+        for (const end of places.toSorted((a, b) => a - b)) {
+          const stretch = new MerkleBuilder(first);
+          stretch.add(bytes.subarray(32 * first, 32 * end));
+          for (const { hashes, height } of stretch.nodes()) whole.add(hashes, height);
+          first = end;
+        }
+        expect(toHex(whole.finish())).to.equal(toHex(plainMerkleRoot(range(first).map(leafAt))));
+      }),
+    );
   });
 
   it('agrees where higher levels fill up', () => {

@@ -43,8 +43,9 @@ const RANKS = TOP_RANK + CHUNK_BLOCKS;
 let ofThisThread: MessageBatch | undefined;
 
 /** Returns this thread's batch, emptied. The kernel is compiled on first use. */
-export function emptyBatch(): MessageBatch {
+export function emptyBatch(outputSize = HASH_SIZE): MessageBatch {
   ofThisThread ??= new MessageBatch(loadKernel());
+  ofThisThread.outputSize = outputSize;
   ofThisThread.clear();
   return ofThisThread;
 }
@@ -52,11 +53,11 @@ export function emptyBatch(): MessageBatch {
 /** Gathers inputs in the kernel's memory, cuts them into the nodes of their BLAKE3 trees and runs those side by side. */
 export class MessageBatch {
   readonly memory: Region;
+  /** How far apart the outputs lie. */
+  outputSize = HASH_SIZE;
   readonly #ranks = new Uint8Array(MAX_JOBS);
   /** The number of jobs of each rank, and once they are sorted, where each rank ends in the queue. */
   readonly #tally = new Int32Array(RANKS);
-  /** The job of each input's top node. */
-  readonly #topJobs = new Uint16Array(MAX_JOBS);
   #jobs = 0;
   #inputs = 0;
   #free = INPUT;
@@ -108,28 +109,28 @@ export class MessageBatch {
 
   /** Empties the batch. Returns 32 bytes for each input, as a view that is good until the batch is next run. */
   hash(): Uint8Array {
-    const hashes = this.memory.bytes.subarray(OUTPUT, OUTPUT + this.#inputs * HASH_SIZE);
+    const hashes = this.memory.bytes.subarray(OUTPUT, OUTPUT + (this.#inputs - 1) * this.outputSize + HASH_SIZE);
     this.#run(this.kernel.hash);
+    this.clear();
     return hashes;
   }
 
   /**
-   * Empties the batch, whose inputs must be roots, and adds their lattice elements to the sum. Until the batch is next
-   * filled, `copyRootStates` can tell how each of them came about.
+   * Empties the batch, whose inputs must be roots, and adds their lattice elements to the sum. With outputs of one block,
+   * each holds the chaining value before its input's last block, or the two children of a longer input.
    */
-  expand(): void {
+  expand(): Uint8Array {
+    const { bytes, view } = this.memory;
+    const outputs = bytes.subarray(OUTPUT, OUTPUT + this.#inputs * this.outputSize);
     this.#run(this.kernel.expand);
-  }
-
-  /** Copies, a block apart, the chaining value before each input's last block, or the two children of a longer input. */
-  copyRootStates(inputs: number, to: DataView, start: number): void {
-    const { view } = this.memory;
-    for (let input = 0, at = start; input < inputs; input++, at += BLOCK_SIZE) {
-      const job = jobAddress(this.#topJobs[input]);
-      const isParent = view.getInt32(job + JOB.lastFlags * 4, true) & PARENT;
-      const from = isParent ? view.getInt32(job + JOB.lastBlock * 4, true) : OUTPUT + input * HASH_SIZE;
-      copyWords(view, from, to, at, isParent ? BLOCK_SIZE : HASH_SIZE);
+    for (let place = this.#tally[TOP_RANK - 1]; place < this.#tally[TOP_RANK]; place++) {
+      const job = view.getInt32(QUEUE + place * 4, true);
+      if (!(view.getInt32(job + JOB.lastFlags * 4, true) & PARENT)) continue;
+      const children = view.getInt32(job + JOB.lastBlock * 4, true);
+      copyWords(view, children, view, view.getInt32(job + JOB.output * 4, true), this.outputSize);
     }
+    this.clear();
+    return outputs;
   }
 
   /** Adds a root by its last block and by the chaining value before it, which is the IV if the root is a parent. */
@@ -143,6 +144,7 @@ export class MessageBatch {
   /** Does what `expand` does, for a batch that was filled by `addLastBlock`. */
   resume(): void {
     this.#run(this.kernel.resume);
+    this.clear();
   }
 
   clearSum(): void {
@@ -163,7 +165,7 @@ export class MessageBatch {
   }
 
   #nextOutput(): number {
-    return OUTPUT + this.#inputs++ * HASH_SIZE;
+    return OUTPUT + this.#inputs++ * this.outputSize;
   }
 
   #addNode(at: number, length: number, chunk: number, rootFlag: number, output: number): void {
@@ -195,7 +197,6 @@ export class MessageBatch {
     view.setInt32(job + JOB.counterLow * 4, counter, true);
     view.setInt32(job + JOB.counterHigh * 4, Math.floor(counter / 2 ** 32), true);
     view.setInt32(job + JOB.output * 4, output, true);
-    if (rank >= TOP_RANK) this.#topJobs[this.#inputs - 1] = this.#jobs;
     this.#ranks[this.#jobs++] = rank;
     this.#tally[rank]++;
   }
@@ -206,7 +207,6 @@ export class MessageBatch {
     runQueue(this.kernel.hash, 0, ends[PARENT_RANK - 1]);
     for (let rank = PARENT_RANK; rank < TOP_RANK; rank++) runQueue(this.kernel.hash, ends[rank - 1], ends[rank]);
     runQueue(finishTops, ends[TOP_RANK - 1], this.#jobs);
-    this.clear();
   }
 
   #sortJobs(): void {

@@ -70,7 +70,7 @@ export const JOBS = SAVED_SUMS + SUMS_SIZE;
 export const QUEUE = JOBS + MAX_JOBS * JOB_WORDS * 4;
 export const OUTPUT = QUEUE + MAX_JOBS * 4;
 /** A copy of some records, since the kernel can read no memory but its own. */
-export const WINDOW = OUTPUT + MAX_JOBS * HASH_SIZE;
+export const WINDOW = OUTPUT + MAX_JOBS * BLOCK_SIZE;
 export const WINDOW_SIZE = 32 * 1024;
 export const INPUT = WINDOW + WINDOW_SIZE;
 export const MEMORY_SIZE = INPUT + INPUT_SIZE;

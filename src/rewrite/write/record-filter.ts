@@ -93,7 +93,7 @@ function treatStoredHashes(list: RecordList, { storedHashes, keepsHashesOf }: Re
     for (let word = STORED_HASH; word < HEADER_SIZE; word += 8) list.view.setFloat64(at + word, 0);
     if (storedHashes !== 'zero' && !isTombstoneAt(list.view, at)) live.push(index);
   }
-  if (storedHashes !== 'zero') renewStoredHashes(list, live, storedHashes);
+  if (storedHashes !== 'zero') renewStoredHashes(list, Uint32Array.from(live), storedHashes);
 }
 
 function select(all: RecordList, recordFilter: RecordFilter): RecordList {

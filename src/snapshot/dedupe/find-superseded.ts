@@ -5,7 +5,7 @@ import type { SpillHandle } from '../../runtime/spill.js';
 import type { Bucket } from '../../sort/buckets.js';
 import { collectBeside, sortBucket } from '../../sort/sort-bucket.js';
 import { EntryBlock } from '../entry-block.js';
-import { LATEST, TAG_ENTRY_SIZE } from '../scan/batch.js';
+import { TAG_ENTRY_SIZE } from '../scan/batch.js';
 import { CONTINUATION, type EntryLayout, FLAGS, offsetAt, storageAt } from './index-entry.js';
 import { type Candidate, DuplicateResolver, type DuplicateRules } from './latest-record.js';
 
@@ -21,11 +21,12 @@ export interface Resolved {
   ties: number;
 }
 
+/** Pubkeys come in ascending order. */
 export interface EntryVisitor {
-  /** If this is false, `visit` sees only superseded records, and most entries need not be sorted. */
-  wantsLatest: boolean;
-  /** Pubkeys come in ascending order. An entry's continuation follows it, and is zeros if it has none. */
-  visit(entry: DataView, tag: number): void;
+  /** The entry's continuation follows it, and is zeros if it has none. */
+  superseded(entry: DataView, tag: number): void;
+  /** Without this, most entries need not be sorted. */
+  latest?(entries: DataView, at: number): void;
 }
 
 interface CopiedEntry extends Candidate {
@@ -82,7 +83,7 @@ class EntryReader {
       tags.view.setUint32(at, entry.storage);
       tags.view.setUint32(at + 4, entry.offset / 8);
       tags.view.setUint32(at + 8, tag);
-      visitor?.visit(entry.view, tag);
+      visitor?.superseded(entry.view, tag);
       this.#spare.push(entry);
     });
   }
@@ -97,7 +98,10 @@ class EntryReader {
         copyWords(entries, at, last.view, width, width);
         continue;
       } else this.#addToResolver(last);
-      this.#last = this.#copy(entries, at);
+      const hasNoOther =
+        this.#isAlone && at + width < chunk.length && compareWords(entries, at, entries, at + width, KEY_SIZE) !== 0;
+      if (hasNoOther) this.#visitor?.latest?.(entries, at);
+      else this.#last = this.#copy(entries, at);
     }
   }
 
@@ -108,7 +112,7 @@ class EntryReader {
       this.#addToResolver(latest);
       latest = this.resolver.finish() as CopiedEntry;
     }
-    if (this.#visitor?.wantsLatest) this.#visitor.visit(latest.view, LATEST);
+    this.#visitor?.latest?.(latest.view, 0);
     this.#spare.push(latest);
     this.#last = undefined;
     this.#isAlone = true;
@@ -139,7 +143,7 @@ class EntryReader {
 
 export function findSuperseded(job: ResolveJob, visitor?: EntryVisitor): Resolved {
   const { bucket } = job;
-  const thin = visitor?.wantsLatest
+  const thin = visitor?.latest
     ? undefined
     : (entries: Uint8Array, depth: number) => dropUnique(entries, depth, bucket.width);
   let resolver!: DuplicateResolver<CopiedEntry>;

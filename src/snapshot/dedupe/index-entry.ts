@@ -1,6 +1,7 @@
 // An index entry stands for one record. Its place is big-endian, so that a pubkey's entries sort in archive order.
-import { copyWords } from '../../binary/bytes.js';
+import { copyKey } from '../../binary/bytes.js';
 import { KEY_SIZE, PUBKEY } from '../../records/layout.js';
+import type { Tray } from '../../sort/buckets.js';
 import type { RecordList } from '../scan/batch.js';
 
 /** The storage's number takes three bytes, and the record's offset over 8 takes four. */
@@ -20,14 +21,17 @@ export interface EntryLayout {
   writeVersion: number;
 }
 
-/** Writes an entry up to its payload. */
-export function writeEntryHead(list: RecordList, index: number, flags: number, to: DataView, at: number): void {
+/** Starts an entry for a record in the tray, and writes it up to its payload. Returns its offset in the tray's view. */
+export function startEntry(list: RecordList, index: number, flags: number, tray: Tray): number {
   const record = list.offsets[index];
   const { storage, offset, start } = list.segments[list.segmentOf[index]];
-  copyWords(list.view, record + PUBKEY, to, at, KEY_SIZE);
-  to.setUint32(at + STORAGE, storage << 8);
-  to.setUint32(at + OFFSET, (offset + record - start) / 8);
-  to.setUint8(at + FLAGS, flags);
+  const { view } = tray;
+  const at = tray.next(list.view.getUint8(record + PUBKEY));
+  copyKey(list.view, record + PUBKEY, view, at);
+  view.setUint32(at + STORAGE, storage << 8);
+  view.setUint32(at + OFFSET, (offset + record - start) / 8);
+  view.setUint8(at + FLAGS, flags);
+  return at;
 }
 
 export function storageAt(entries: DataView, at: number): number {

@@ -1,33 +1,31 @@
 // These are the workers' tasks in the passes that hash nothing.
 
-import { copyOf, copyWords, viewOf } from '../../binary/bytes.js';
+import { copyOf, copyU64 } from '../../binary/bytes.js';
 import { KeyTable, type SharedKeys } from '../../records/key-table.js';
 import { dataLengthAt, PUBKEY, recordSize, WRITE_VERSION } from '../../records/layout.js';
 import type { Task } from '../../runtime/task.js';
+import type { Tray } from '../../sort/buckets.js';
 import { type DealTarget, type Dealt, dealShared } from '../../sort/shared-buckets.js';
-import { type Batch, type RecordFacts, RecordWalk, SLICE_RECORDS } from '../scan/batch.js';
+import { type Batch, type RecordFacts, type RecordList, RecordWalk } from '../scan/batch.js';
 import { findSuperseded, type Resolved, type ResolveJob } from './find-superseded.js';
-import { type EntryLayout, PAYLOAD, writeEntryHead } from './index-entry.js';
+import { type EntryLayout, PAYLOAD, startEntry } from './index-entry.js';
 
 /** A survey's entries hold only the write version. */
 export const PLAIN_ENTRY: EntryLayout = { width: PAYLOAD + 8, writeVersion: PAYLOAD };
 
-const entries = new Uint8Array(SLICE_RECORDS * PLAIN_ENTRY.width);
+function writePlainEntries(list: RecordList, tray: Tray): void {
+  for (let index = 0; index < list.count; index++) {
+    copyU64(list.view, list.offsets[index] + WRITE_VERSION, tray.view, startEntry(list, index, 0, tray) + PAYLOAD);
+  }
+}
 
 export const indexTask: Task<{ batch: Batch; target: DealTarget }, { dealt: Dealt; facts: RecordFacts }> = {
   module: import.meta.url,
   name: 'indexTask',
   run({ batch, target }) {
     const walk = new RecordWalk(batch);
-    const view = viewOf(entries);
-    const dealt = dealShared(target, (add) => {
-      for (const list of walk.slices()) {
-        for (let index = 0, at = 0; index < list.count; index++, at += PLAIN_ENTRY.width) {
-          writeEntryHead(list, index, 0, view, at);
-          copyWords(list.view, list.offsets[index] + WRITE_VERSION, view, at + PAYLOAD, 8);
-        }
-        add(entries.subarray(0, list.count * PLAIN_ENTRY.width));
-      }
+    const dealt = dealShared(target, (tray) => {
+      for (const list of walk.slices()) writePlainEntries(list, tray);
     });
     return { dealt, facts: walk.facts };
   },

@@ -1,5 +1,6 @@
 import { storagePath } from '../../archive/entry-roles.js';
 import { isZero, viewOf } from '../../binary/bytes.js';
+import { prefetch } from '../../binary/copy.js';
 import { checkHeader, isCleanTombstone, isEndMark, strayBytes } from '../../codecs/storage/record-rules.js';
 import { locate } from '../../errors.js';
 import { dataLengthAt, HEADER_SIZE, isTombstoneAt, recordSize } from '../../records/layout.js';
@@ -100,18 +101,8 @@ export function checkRecord(
   return recordSize(dataLength);
 }
 
-const CACHE_LINE = 64;
+/** A header says where the next one is, so a walk alone would wait for memory at every record. */
 const PREFETCH_SIZE = 16 * 1024;
-
-/**
- * Reads one byte of each cache line. A header says where the next one is, so a walk alone waits for memory at every record,
- * whereas these reads overlap. The result must be kept, or V8 drops them.
- */
-function prefetch(bytes: Uint8Array, start: number, end: number): number {
-  let seen = 0;
-  for (let at = start; at < end; at += CACHE_LINE) seen |= bytes[at];
-  return seen;
-}
 
 /** Goes through a batch once, checks each record, and lists them. This is the workers' job. */
 export class RecordWalk {
@@ -123,7 +114,7 @@ export class RecordWalk {
   #segment = 0;
   #at: number;
   #nextTag = 0;
-  readonly #prefetched = { end: 0, seen: 0 };
+  #prefetched = 0;
 
   constructor(batch: Batch) {
     this.#batch = batch;
@@ -157,7 +148,6 @@ export class RecordWalk {
   #walkSegment(list: RecordList): void {
     const { records, view, segments, offsets, segmentOf, tags } = list;
     const { facts } = this;
-    const prefetched = this.#prefetched;
     const segment = segments[this.#segment];
     const shift = segment.offset - segment.start;
     let at = this.#at;
@@ -166,9 +156,9 @@ export class RecordWalk {
         this.#at = at;
         return;
       }
-      if (at >= prefetched.end) {
-        prefetched.end = Math.min(at + PREFETCH_SIZE, records.length);
-        prefetched.seen = prefetch(records, at, prefetched.end);
+      if (at >= this.#prefetched) {
+        this.#prefetched = Math.min(at + PREFETCH_SIZE, records.length);
+        prefetch(records, at, this.#prefetched);
       }
       const size = checkRecord(records, view, at, at + shift, segment, this.#batch.limits);
       if (size === 0) break;

@@ -1,5 +1,6 @@
 // The first half of the totals, on the workers: every record is hashed and counted as if it were the latest.
 import { viewOf } from '../../binary/bytes.js';
+import { HASH_SIZE } from '../../hashing/digest.js';
 import { LatticeSum, SEED_SIZE } from '../../hashing/lattice.js';
 import { dataLengthAt, isTombstoneAt, recordSize } from '../../records/layout.js';
 import type { Task } from '../../runtime/task.js';
@@ -28,14 +29,18 @@ export interface BatchTotals {
   dealt: Dealt;
 }
 
+export interface WalkedTotals extends BatchTotals {
+  facts: RecordFacts;
+}
+
 // This memory serves one slice of records after another, and so stays in the core's cache.
+const seeds = new Uint8Array(SLICE_RECORDS * SEED_SIZE);
 const computed = {
   owners: new Uint8Array(SLICE_RECORDS),
-  leafStates: new Uint8Array(SLICE_RECORDS),
-  seeds: viewOf(new Uint8Array(SLICE_RECORDS * SEED_SIZE)),
+  leaves: { states: new Uint8Array(SLICE_RECORDS), hashes: viewOf(new Uint8Array((SLICE_RECORDS + 1) * HASH_SIZE)) },
+  seeds: viewOf(seeds),
 };
 const live = new Uint32Array(SLICE_RECORDS);
-let entries = new Uint8Array(0);
 
 /** Notes each record's size and owner, and returns the offsets of those that are no tombstones. */
 function classify({ view, count, offsets, segmentOf }: RecordList, sizes: SegmentSizes[]): Uint32Array {
@@ -56,23 +61,22 @@ export function totalSlices(slices: Iterable<RecordList>, { batch, request, targ
   const sizes = batch.segments.map(({ storage }): SegmentSizes => [storage, 0, 0]);
   const picker = new Picker(request);
   const lattice = request.lattice && new LatticeSum(request.lattice.withRentEpoch);
-  if (entries.length < 2 * SLICE_RECORDS * target.width) entries = new Uint8Array(2 * SLICE_RECORDS * target.width);
-  computed.leafStates.fill(NO_LEAF);
-  const dealt = dealShared(target, (add) => {
+  computed.leaves.states.fill(NO_LEAF);
+  const dealt = dealShared(target, (tray) => {
     for (const list of slices) {
       const offsets = classify(list, sizes);
       sums.tally = addTallies(sums.tally, tallyRecords(list.view, offsets));
-      lattice?.addRecords(list.records, offsets, computed.seeds);
-      if (request.leaves) computeLeaves(list, request.leaves, computed.leafStates);
       picker.add(list, computed.owners);
-      add(entries.subarray(0, writeEntries(list, computed, request, viewOf(entries))));
+      lattice?.addRecords(list.records, offsets, seeds);
+      if (request.leaves) computeLeaves(list, request.leaves, computed.leaves);
+      writeEntries(list, computed, request, tray);
     }
   });
   if (lattice) sums.lattice = lattice.finish();
   return { part: batch.segments[0].part, sums, sizes, ...picker.finish(), dealt };
 }
 
-export const totalsTask: Task<TotalsJob, BatchTotals & { facts: RecordFacts }> = {
+export const totalsTask: Task<TotalsJob, WalkedTotals> = {
   module: import.meta.url,
   name: 'totalsTask',
   run(job) {

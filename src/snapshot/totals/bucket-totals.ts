@@ -51,9 +51,8 @@ function totalBucket(job: BucketJob): BucketTotals {
     return blocks[group];
   };
   const picker = job.leaves && new LeafPicker(bucket, job.leaves, rules, layout.leaf);
-  const visit = (entry: DataView, tag: number): void => {
-    if (tag <= SUPERSEDED_BY_INCREMENTAL) picker?.add(entry, tag);
-    if (tag === LATEST) return;
+  const subtract = (entry: DataView, tag: number): void => {
+    if (tag === SUPERSEDED_BY_INCREMENTAL) picker?.add(entry, 0, tag);
     const storage = storageAt(entry, 0);
     noteSuperseded(sizes, storage, tag, isTombstone(entry), recordSize(dataLengthOf(entry)));
     if (isTombstone(entry)) return;
@@ -63,7 +62,10 @@ function totalBucket(job: BucketJob): BucketTotals {
     rebuildHeader(entry, block.view, at);
     if (lattice) rebuildSeed(entry, layout, lattice.withRentEpoch, block.view, at + HEADER_SIZE);
   };
-  const resolved = findSuperseded(job, { wantsLatest: picker !== undefined, visit });
+  const resolved = findSuperseded(job, {
+    superseded: subtract,
+    latest: picker && ((entries, at) => picker.add(entries, at, LATEST)),
+  });
   for (const block of blocks) block?.flush();
   return { ...resolved, superseded, leaves: picker?.finish() };
 }

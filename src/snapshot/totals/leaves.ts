@@ -1,8 +1,9 @@
 import { FORM_NAMES, type FormName, type FormSchedule, formAt, HASH_FORMS } from '../../bank/hash-forms.js';
-import { compareWords, copyWords, isZero, viewOf } from '../../binary/bytes.js';
+import { compareWords, copyKey, viewOf } from '../../binary/bytes.js';
 import { hashRecords } from '../../hashing/account-hash.js';
-import { HEADER_SIZE, isTombstoneAt, KEY_SIZE, STORED_HASH } from '../../records/layout.js';
-import type { RecordList } from '../scan/batch.js';
+import { HASH_SIZE } from '../../hashing/digest.js';
+import { isTombstoneAt, STORED_HASH } from '../../records/layout.js';
+import { type RecordList, SLICE_RECORDS } from '../scan/batch.js';
 import type { LeafRequest } from './request.js';
 
 // The state of a record's leaf. States 1 to 5 say that its stored hash is right, and give its place in FORM_NAMES.
@@ -10,64 +11,84 @@ export const NO_LEAF = 0;
 export const HASH_MISSING = 6;
 export const HASH_WRONG = 7;
 
+/** The Merkle leaves of one list. A leaf is in `hashes` only if its record's stored hash is missing or wrong. */
+export interface Leaves {
+  states: Uint8Array;
+  hashes: DataView;
+}
+
 /** Most archives use one form, so the one that last fitted is tried first. */
 let formsToTry = FORM_NAMES;
 
-function slotOf(list: RecordList, index: number): bigint {
-  return list.segments[list.segmentOf[index]].slot;
-}
+// This memory serves one slice after another. Fresh arrays for each would keep the garbage collector busy.
+const [stored, missing, ofForm, offsets] = Array.from({ length: 4 }, () => new Uint32Array(SLICE_RECORDS));
+const slots = new BigUint64Array(SLICE_RECORDS);
+const hashes = new Uint8Array(SLICE_RECORDS * HASH_SIZE);
+const hashView = viewOf(hashes);
+const NO_HASH = viewOf(new Uint8Array(HASH_SIZE));
 
-function hashesOf(list: RecordList, indexes: number[], form: FormName): DataView {
-  const offsets = new Uint32Array(indexes.length);
-  const slots = new BigUint64Array(indexes.length);
-  for (let place = 0; place < indexes.length; place++) offsets[place] = list.offsets[indexes[place]];
+/** Fills `hashes` for the records at `indexes`. */
+function hashInForm(list: RecordList, indexes: Uint32Array, form: FormName): void {
+  const { segments, segmentOf } = list;
   for (let first = 0, end = 0; first < indexes.length; first = end) {
-    while (end < indexes.length && list.segmentOf[indexes[end]] === list.segmentOf[indexes[first]]) end++;
-    slots.fill(slotOf(list, indexes[first]), first, end);
+    const segment = segmentOf[indexes[first]];
+    for (; end < indexes.length && segmentOf[indexes[end]] === segment; end++)
+      offsets[end] = list.offsets[indexes[end]];
+    slots.fill(segments[segment].slot, first, end);
   }
-  return viewOf(hashRecords(list.records, offsets, slots, HASH_FORMS[form]));
+  hashRecords(list.records, offsets.subarray(0, indexes.length), slots, HASH_FORMS[form], hashes);
 }
 
-/** Sets the stored hash of the live records at `indexes` to the one that `schedule` gives. */
-export function renewStoredHashes(list: RecordList, indexes: number[], schedule: FormSchedule): void {
+/** Hashes at most a slice of records as `schedule` says, and writes each hash to the offset of `to` that `placeOf` gives. */
+function writeHashes(
+  list: RecordList,
+  indexes: Uint32Array,
+  schedule: FormSchedule,
+  to: DataView,
+  placeOf: (index: number) => number,
+): void {
   if (indexes.length === 0) return;
   const formOfSegment = list.segments.map(({ slot }) => formAt(schedule, slot));
   for (const form of new Set(formOfSegment)) {
-    const chosen = indexes.filter((index) => formOfSegment[list.segmentOf[index]] === form);
-    const hashes = hashesOf(list, chosen, form);
-    for (let place = 0; place < chosen.length; place++) {
-      copyWords(hashes, KEY_SIZE * place, list.view, list.offsets[chosen[place]] + STORED_HASH, KEY_SIZE);
+    let count = 0;
+    for (let place = 0; place < indexes.length; place++) {
+      if (formOfSegment[list.segmentOf[indexes[place]]] === form) ofForm[count++] = indexes[place];
     }
+    hashInForm(list, ofForm.subarray(0, count), form);
+    for (let place = 0; place < count; place++) copyKey(hashView, HASH_SIZE * place, to, placeOf(ofForm[place]));
   }
 }
 
-/** Notes the form of each stored hash in `states`, and returns the records whose stored hash fits no form. */
-function checkStoredHashes(list: RecordList, indexes: number[], states: Uint8Array): number[] {
-  let unproved = indexes;
+/** Sets the stored hash of the live records at `indexes` to the one that `schedule` gives. */
+export function renewStoredHashes(list: RecordList, indexes: Uint32Array, schedule: FormSchedule): void {
+  for (let first = 0; first < indexes.length; first += SLICE_RECORDS) {
+    const some = indexes.subarray(first, first + SLICE_RECORDS);
+    writeHashes(list, some, schedule, list.view, (index) => list.offsets[index] + STORED_HASH);
+  }
+}
+
+/** Notes the form of each stored hash in `states`. Overwrites `indexes` with the records whose stored hash fits no form. */
+function checkStoredHashes(list: RecordList, indexes: Uint32Array, states: Uint8Array): Uint32Array {
+  let unproved = indexes.length;
   for (const form of formsToTry) {
-    if (unproved.length === 0) break;
-    const hashes = hashesOf(list, unproved, form);
-    const state = 1 + FORM_NAMES.indexOf(form);
-    const before = unproved.length;
-    unproved = unproved.filter((index, place) => {
-      const fits = compareWords(hashes, KEY_SIZE * place, list.view, list.offsets[index] + STORED_HASH, KEY_SIZE) === 0;
-      states[index] = fits ? state : HASH_WRONG;
-      return !fits;
-    });
-    if (2 * (before - unproved.length) > indexes.length)
-      formsToTry = [form, ...FORM_NAMES.filter((other) => other !== form)];
+    if (unproved === 0) break;
+    const [tried, state] = [unproved, 1 + FORM_NAMES.indexOf(form)];
+    hashInForm(list, indexes.subarray(0, tried), form);
+    unproved = 0;
+    for (let place = 0; place < tried; place++) {
+      const fits = compareWords(hashView, HASH_SIZE * place, list.view, offsets[place] + STORED_HASH, HASH_SIZE) === 0;
+      states[indexes[place]] = fits ? state : HASH_WRONG;
+      if (!fits) indexes[unproved++] = indexes[place];
+    }
+    if (2 * (tried - unproved) > indexes.length) formsToTry = [form, ...FORM_NAMES.filter((other) => other !== form)];
   }
-  return unproved;
+  return indexes.subarray(0, unproved);
 }
 
-/**
- * Turns the stored hash of each live record that may become a Merkle leaf into that leaf, and writes each record's leaf
- * state to `states`. A stored hash counts only after it has been recomputed.
- */
-export function computeLeaves(list: RecordList, request: LeafRequest, states: Uint8Array): void {
+/** Finds the leaf of each record of a slice that may become one. A stored hash counts only after it has been recomputed. */
+export function computeLeaves(list: RecordList, request: LeafRequest, { states, hashes: to }: Leaves): void {
   const isSnapshotSlot = list.segments.map(({ slot, part }) => slot === request.slots[part]);
-  const stored: number[] = [];
-  const missing: number[] = [];
+  let [storedCount, missingCount] = [0, 0];
   for (let index = 0; index < list.count; index++) {
     const at = list.offsets[index];
     const segment = list.segmentOf[index];
@@ -76,11 +97,14 @@ export function computeLeaves(list: RecordList, request: LeafRequest, states: Ui
     const isLeaf = isSnapshotSlot[segment] || (request.everySlot && (!isTombstone || list.segments[segment].part > 0));
     states[index] = isLeaf ? HASH_MISSING : NO_LEAF;
     if (!isLeaf) continue;
-    const hasHash = !isZero(list.records, at + STORED_HASH, at + HEADER_SIZE);
-    if (!isTombstone) (hasHash ? stored : missing).push(index);
-    else if (hasHash && isSnapshotSlot[segment]) states[index] = HASH_WRONG;
+    const hasHash = compareWords(list.view, at + STORED_HASH, NO_HASH, 0, HASH_SIZE) !== 0;
+    if (isTombstone) states[index] = hasHash && isSnapshotSlot[segment] ? HASH_WRONG : HASH_MISSING;
+    else if (hasHash) stored[storedCount++] = index;
+    else missing[missingCount++] = index;
   }
   // A wrong hash is replaced too, so that the leaves follow from the data and the roots fail as well.
-  renewStoredHashes(list, checkStoredHashes(list, stored, states), request.missingForms);
-  renewStoredHashes(list, missing, request.missingForms);
+  const wrong = checkStoredHashes(list, stored.subarray(0, storedCount), states);
+  missing.set(wrong, missingCount);
+  const unknown = missing.subarray(0, missingCount + wrong.length);
+  writeHashes(list, unknown, request.missingForms, to, (index) => index * HASH_SIZE);
 }

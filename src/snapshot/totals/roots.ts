@@ -1,11 +1,13 @@
-// The Merkle trees: workers pick each tree's leaves from the index, and the main thread hashes them in pubkey order.
+// The Merkle trees: workers pick each tree's leaves from the index and hash them, and the main thread joins their nodes.
 import { FORM_NAMES, type FormName, type FormsSeen, formAt, noteForm } from '../../bank/hash-forms.js';
 import { toBase58 } from '../../binary/base58.js';
 import { copyWords, viewOf } from '../../binary/bytes.js';
 import { blake3, HASH_SIZE } from '../../hashing/digest.js';
-import { MerkleBuilder } from '../../hashing/merkle.js';
+import { MerkleBuilder, type MerkleNodes } from '../../hashing/merkle.js';
 import { KEY_SIZE } from '../../records/layout.js';
-import { drain, type Spill, type SpillHandle } from '../../runtime/spill.js';
+import type { WorkerPool } from '../../runtime/pool.js';
+import { drain, type Spill, type SpillHandle, sizeOf } from '../../runtime/spill.js';
+import type { Task } from '../../runtime/task.js';
 import type { Bucket } from '../../sort/buckets.js';
 import { spillBeside } from '../../sort/sort-bucket.js';
 import { offsetAt, storageAt } from '../dedupe/index-entry.js';
@@ -67,20 +69,21 @@ export class LeafPicker {
   }
 
   /** Takes a record that is the latest, or that only the incremental supersedes. */
-  add(entry: DataView, tag: number): void {
-    const state = leafStateOf(entry);
+  add(entries: DataView, at: number, tag: number): void {
+    const state = leafStateOf(entries, at);
     if (state === NO_LEAF) return;
-    const storage = storageAt(entry, 0);
+    const storage = storageAt(entries, at);
     const part = this.#rules.parts[storage];
-    const isLive = !isTombstone(entry);
+    const isLive = !isTombstone(entries, at);
+    const leaf = at + this.#leafAt;
     if (this.#seen[storage] === 0 && this.#rules.slots[storage] === this.#request.slots[part]) this.#seen[storage] = 1;
-    if (isLive || state === HASH_WRONG) this.#noteState(entry, storage, state);
-    if (isLive && part === 0) this.#addLeaf(ACCOUNTS, entry, this.#leafAt);
-    if (isLive && tag === LATEST && this.#request.slots.length === 2) this.#addLeaf(ACCOUNTS + 1, entry, this.#leafAt);
+    if (isLive || state === HASH_WRONG) this.#noteState(entries, at, state);
+    if (isLive && part === 0) this.#addLeaf(ACCOUNTS, entries, leaf);
+    if (isLive && tag === LATEST && this.#request.slots.length === 2) this.#addLeaf(ACCOUNTS + 1, entries, leaf);
     // A tombstone is zeros in a delta hash, and the hash of its pubkey in an incremental's.
-    if (this.#seen[storage] & 1) this.#addLeaf(DELTA + part, isLive ? entry : ZERO_LEAF, isLive ? this.#leafAt : 0);
+    if (this.#seen[storage] & 1) this.#addLeaf(DELTA + part, isLive ? entries : ZERO_LEAF, isLive ? leaf : 0);
     if (part === 1)
-      this.#addLeaf(INCREMENTAL, isLive ? entry : viewOf(blake3(pubkeyOf(entry))), isLive ? this.#leafAt : 0);
+      this.#addLeaf(INCREMENTAL, isLive ? entries : viewOf(blake3(pubkeyOf(entries, at))), isLive ? leaf : 0);
   }
 
   finish(): BucketLeaves {
@@ -93,9 +96,14 @@ export class LeafPicker {
     copyWords(from, at, block.view, block.next(), HASH_SIZE);
   }
 
-  #noteState(entry: DataView, storage: number, state: number): void {
+  #noteState(entries: DataView, at: number, state: number): void {
+    const storage = storageAt(entries, at);
     if (state === HASH_WRONG) {
-      addWrong(this.#storedHashes, 1, { pubkey: toBase58(pubkeyOf(entry)), storage, offset: offsetAt(entry, 0) });
+      addWrong(this.#storedHashes, 1, {
+        pubkey: toBase58(pubkeyOf(entries, at)),
+        storage,
+        offset: offsetAt(entries, at),
+      });
       return;
     }
     if (state === HASH_MISSING) this.#storedHashes.missing++;
@@ -107,9 +115,19 @@ export class LeafPicker {
   }
 }
 
-function pubkeyOf(entry: DataView): Uint8Array {
-  return new Uint8Array(entry.buffer, entry.byteOffset, KEY_SIZE);
+function pubkeyOf(entries: DataView, at: number): Uint8Array {
+  return new Uint8Array(entries.buffer, entries.byteOffset + at, KEY_SIZE);
 }
+
+export const nodesTask: Task<{ leaves: SpillHandle; firstLeaf: number }, MerkleNodes[]> = {
+  module: import.meta.url,
+  name: 'nodesTask',
+  run({ leaves, firstLeaf }) {
+    const stretch = new MerkleBuilder(firstLeaf);
+    for (const chunk of drain(leaves, HASH_SIZE)) stretch.add(chunk);
+    return stretch.nodes();
+  },
+};
 
 export interface Roots {
   /** These two have a root for each part. */
@@ -123,15 +141,16 @@ export interface Roots {
 export class RootBuilder {
   readonly storedHashes: StoredHashes = { forms: {}, missing: 0, wrong: 0 };
   readonly #trees = Array.from({ length: TREES }, () => new MerkleBuilder());
-  #incrementalLeaves = 0;
+  readonly #leaves = this.#trees.map(() => 0);
+  readonly #workers: WorkerPool;
+  #joined: Promise<void> = Promise.resolve();
+
+  constructor(workers: WorkerPool) {
+    this.#workers = workers;
+  }
 
   add({ trees, storedHashes: { forms, missing, wrong, firstWrong } }: BucketLeaves): void {
-    for (const [tree, handle] of trees.entries()) {
-      for (const leaves of drain(handle, HASH_SIZE)) {
-        this.#trees[tree].add(leaves);
-        if (tree === INCREMENTAL) this.#incrementalLeaves += leaves.length / HASH_SIZE;
-      }
-    }
+    for (const [tree, leaves] of trees.entries()) if (sizeOf(leaves) > 0) this.#addLeaves(tree, leaves);
     for (const [form, { first, last }] of Object.entries(forms)) {
       for (const slot of [first, last]) noteForm(this.storedHashes.forms, form as FormName, slot);
     }
@@ -139,13 +158,25 @@ export class RootBuilder {
     addWrong(this.storedHashes, wrong, firstWrong);
   }
 
-  finish(): Roots {
+  async finish(): Promise<Roots> {
+    await this.#joined;
     const roots = this.#trees.map((tree) => tree.finish());
     return {
       accounts: roots.slice(ACCOUNTS, DELTA),
       delta: roots.slice(DELTA, INCREMENTAL),
       incremental: roots[INCREMENTAL],
-      incrementalLeaves: this.#incrementalLeaves,
+      incrementalLeaves: this.#leaves[INCREMENTAL],
     };
+  }
+
+  /** Which leaves share a parent depends on how many came before, so they can be hashed only now. */
+  #addLeaves(tree: number, leaves: SpillHandle): void {
+    const reduced = this.#workers.run(nodesTask, { leaves, firstLeaf: this.#leaves[tree] });
+    this.#leaves[tree] += sizeOf(leaves) / HASH_SIZE;
+    this.#joined = Promise.all([reduced, this.#joined]).then(([nodes]) => {
+      for (const { hashes, height } of nodes) this.#trees[tree].add(hashes, height);
+    });
+    // It is awaited in `finish`. Until then a rejection must not count as unhandled.
+    this.#joined.catch(() => {});
   }
 }

@@ -4,7 +4,7 @@ import type { Part, Snapshot } from '../open/snapshot.js';
 import type { Batch } from '../scan/batch.js';
 import { Inventory } from '../scan/inventory.js';
 import { firstPass } from '../scan/scan.js';
-import { totalsTask } from './batch-totals.js';
+import { type TotalsJob, totalsTask, type WalkedTotals } from './batch-totals.js';
 import type { TotalsRequest } from './request.js';
 import { GrossTotals, resolveTotals, type Totals } from './totals.js';
 import { layoutFor } from './totals-entry.js';
@@ -12,8 +12,8 @@ import { layoutFor } from './totals-entry.js';
 export interface PassOptions {
   /** Nothing reads the archives afterwards, so a pipe or a download need not be kept on disk. */
   isLastPass?: boolean;
-  /** This is called with each batch in archive order. Hashing may change a batch, and so waits for it. */
-  write?(batch: Batch): Promise<void>;
+  /** This is called with each job in archive order. It may take the job over, so as to write the batch in the same walk. */
+  write?(job: TotalsJob): Promise<WalkedTotals> | undefined;
 }
 
 /** What the pass over a full archive has found. */
@@ -44,8 +44,10 @@ async function readPart(
   const { context, parts } = snapshot;
   const gross = new GrossTotals(context, request);
   if (isLastPass) parts[part].archive.stopKeeping?.();
-  const hash = (batch: Batch) => context.workers.run(totalsTask, gross.jobFor(batch));
-  const work = write ? (batch: Batch) => write(batch).then(() => hash(batch)) : hash;
+  const work = (batch: Batch) => {
+    const job = gross.jobFor(batch);
+    return write?.(job) ?? context.workers.run(totalsTask, job);
+  };
   return gross.addAll(firstPass(snapshot, inventory, work, [part]));
 }
 

@@ -8,7 +8,7 @@ import {
   TOKEN_PROGRAM,
   VOTE_PROGRAM,
 } from '../../bank/addresses.js';
-import { compareWords, concat, copyWords, viewOf } from '../../binary/bytes.js';
+import { compareWords, concat, copyKey, copyU64, copyWords, viewOf } from '../../binary/bytes.js';
 import { HASH_SIZE } from '../../hashing/digest.js';
 import { isShortSeed, SEED_OWNER, SEED_SIZE } from '../../hashing/lattice.js';
 import {
@@ -23,8 +23,10 @@ import {
   STORED_HASH,
   WRITE_VERSION,
 } from '../../records/layout.js';
-import { CONTINUATION, type EntryLayout, FLAGS, PAYLOAD, writeEntryHead } from '../dedupe/index-entry.js';
+import type { Tray } from '../../sort/buckets.js';
+import { CONTINUATION, type EntryLayout, FLAGS, PAYLOAD, startEntry } from '../dedupe/index-entry.js';
 import type { RecordList } from '../scan/batch.js';
+import { HASH_MISSING, type Leaves, NO_LEAF } from './leaves.js';
 import type { TotalsRequest } from './request.js';
 
 /** An entry names these owners by their number. The tally and the stakes audit look for no others. */
@@ -81,60 +83,55 @@ export function ownerNumberAt(view: DataView, record: number): number {
 /** What has been computed for the records of one list. */
 export interface Computed {
   owners: Uint8Array;
-  leafStates: Uint8Array;
+  leaves: Leaves;
   /** One seed for each record that is no tombstone. */
   seeds: DataView;
 }
 
-/** Writes the entries of a list to `to`, which needs room for two for each record. Returns their size. */
-export function writeEntries(list: RecordList, computed: Computed, request: TotalsRequest, to: DataView): number {
+/** Writes the entries of a list straight into the tray. */
+export function writeEntries(list: RecordList, computed: Computed, request: TotalsRequest, tray: Tray): void {
   const { view, offsets } = list;
-  const { owners, leafStates, seeds } = computed;
+  const { owners, leaves, seeds } = computed;
   const { lattice } = request;
   const layout = layoutFor(request);
-  const { width } = layout;
-  let size = 0;
-  let seed = 0;
-  for (let index = 0; index < list.count; index++) {
+  const to = tray.view;
+  tray.prepare(list.count);
+  for (let index = 0, seed = 0; index < list.count; index++) {
     const record = offsets[index];
-    const at = size;
     const dataLength = dataLengthAt(view, record);
-    const flags =
-      owners[index] | (leafStates[index] << LEAF_SHIFT) | (view.getUint8(record + EXECUTABLE) ? IS_EXECUTABLE : 0);
-    writeEntryHead(list, index, flags, to, at);
+    const leaf = leaves.states[index];
+    const flags = owners[index] | (leaf << LEAF_SHIFT) | (view.getUint8(record + EXECUTABLE) * IS_EXECUTABLE);
+    const at = startEntry(list, index, flags, tray);
     to.setUint32(at + LENGTH, dataLength, true);
-    copyWords(view, record + LAMPORTS, to, at + BALANCE, 8);
-    if (leafStates[index] !== 0) copyWords(view, record + STORED_HASH, to, at + layout.leaf, HASH_SIZE);
-    size += width;
+    copyU64(view, record + LAMPORTS, to, at + BALANCE);
+    if (leaf >= HASH_MISSING) copyKey(leaves.hashes, index * HASH_SIZE, to, at + layout.leaf);
+    else if (leaf !== NO_LEAF) copyKey(view, record + STORED_HASH, to, at + layout.leaf);
     let continues = false;
-    if (layout.writeVersion < width) copyWords(view, record + WRITE_VERSION, to, at + layout.writeVersion, 8);
-    else continues = (view.getInt32(record + WRITE_VERSION) | view.getInt32(record + WRITE_VERSION + 4)) !== 0;
-    if (lattice && !isTombstoneAt(view, record)) {
-      const isShort = isShortSeed(dataLength, lattice.withRentEpoch);
-      copyWords(seeds, seed, to, at + layout.seed, HASH_SIZE);
-      if (!isShort) copyWords(seeds, seed + HASH_SIZE, to, size + SEED_REST, HASH_SIZE);
-      else if (owners[index] === OTHER_OWNER) copyWords(view, record + OWNER, to, size + SEED_REST, KEY_SIZE);
-      continues ||= !isShort || owners[index] === OTHER_OWNER;
-      seed += SEED_SIZE;
+    if (layout.writeVersion < layout.width) copyU64(view, record + WRITE_VERSION, to, at + layout.writeVersion);
+    else
+      continues = (view.getInt32(record + WRITE_VERSION, true) | view.getInt32(record + WRITE_VERSION + 4, true)) !== 0;
+    const hasSeed = lattice !== undefined && !isTombstoneAt(view, record);
+    const isLong = hasSeed && !isShortSeed(dataLength, lattice.withRentEpoch);
+    if (hasSeed) copyKey(seeds, seed, to, at + layout.seed);
+    if (continues || isLong || (hasSeed && owners[index] === OTHER_OWNER)) {
+      const rest = startEntry(list, index, CONTINUATION, tray);
+      copyKey(isLong ? seeds : view, isLong ? seed + HASH_SIZE : record + OWNER, to, rest + SEED_REST);
+      copyU64(view, record + WRITE_VERSION, to, rest + LATE_WRITE_VERSION);
     }
-    if (!continues) continue;
-    writeEntryHead(list, index, CONTINUATION, to, size);
-    copyWords(view, record + WRITE_VERSION, to, size + LATE_WRITE_VERSION, 8);
-    size += width;
+    if (hasSeed) seed += SEED_SIZE;
   }
-  return size;
 }
 
-export function leafStateOf(entry: DataView): number {
-  return (entry.getUint8(FLAGS) >> LEAF_SHIFT) & 7;
+export function leafStateOf(entries: DataView, at: number): number {
+  return (entries.getUint8(at + FLAGS) >> LEAF_SHIFT) & 7;
 }
 
 export function dataLengthOf(entry: DataView): number {
   return entry.getUint32(LENGTH, true);
 }
 
-export function isTombstone(entry: DataView): boolean {
-  return (entry.getInt32(BALANCE) | entry.getInt32(BALANCE + 4)) === 0;
+export function isTombstone(entries: DataView, at = 0): boolean {
+  return (entries.getInt32(at + BALANCE, true) | entries.getInt32(at + BALANCE + 4, true)) === 0;
 }
 
 /** Rebuilds as much of the record's header as the tally reads. An owner that has no number becomes zeros. */

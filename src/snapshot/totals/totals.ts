@@ -151,7 +151,7 @@ export async function resolveTotals(
     sizes.add(each.sizes);
     for (const [part, sums] of each.sums.entries()) addSums(groups[part], sums);
   }
-  const trees = new RootBuilder();
+  const trees = new RootBuilder(context.workers);
   const job = { layout: layoutFor(request), rules, lattice, leaves, sizes: sizes.bytes };
   const supersession = await resolveIndex(
     context,
@@ -164,7 +164,7 @@ export async function resolveTotals(
   );
   const audit = new Sorter(context, AUDIT_ENTRY_SIZE);
   const { watched, strays } = sortPicks(gross, supersession, rules, audit);
-  const roots = leaves && trees.finish();
+  const roots = leaves && (await trees.finish());
   const wholeRoots = leaves?.everySlot ? roots : undefined;
   const incrementalLamports = groups[1].tally.lamports;
   // The incremental's state is the base's, with its own accounts, and without those that they replace.

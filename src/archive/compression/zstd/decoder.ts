@@ -103,4 +103,9 @@ export function decode({ decoder, start, end, offset, piece }: DecodeJob): Decod
 }
 
 /** Given a whole frame and room for all of it, libzstd decodes straight into the output, without a window. */
-export const decodeTask: Task<DecodeJob, Decoded> = { module: import.meta.url, name: 'decodeTask', run: decode };
+export const decodeTask: Task<DecodeJob, Decoded> = {
+  module: import.meta.url,
+  name: 'decodeTask',
+  isLong: true,
+  run: decode,
+};
