@@ -88,15 +88,23 @@ export class Messages {
     for (let index = first; index < this.count; index++) {
       const length = this.length(index);
       if (!batch.hasRoomFor(length)) return index;
-      const at = batch.allocate(length);
-      if (length <= SHORT_MESSAGE) this.#writeInKernel(index, batch, at);
-      else this.write(index, batch.memory, at);
-      batch.addMessage(at, length);
+      batch.addMessage(
+        length <= SHORT_MESSAGE ? this.#writeInKernel(index, batch, length) : this.#copy(index, batch, length),
+        length,
+      );
     }
     return this.count;
   }
 
-  #writeInKernel(index: number, { kernel, memory }: MessageBatch, at: number): void {
+  #copy(index: number, batch: MessageBatch, length: number): number {
+    const at = batch.allocate(length);
+    this.write(index, batch.memory, at);
+    return at;
+  }
+
+  #writeInKernel(index: number, batch: MessageBatch, length: number): number {
+    const { kernel, memory } = batch;
+    const at = batch.allocateUnpadded(length);
     const record = this.#offsets[index];
     if (record < this.#windowStart || record + HEADER_SIZE + SHORT_MESSAGE > this.#windowStart + WINDOW_SIZE) {
       this.#windowStart = record;
@@ -104,6 +112,7 @@ export class Messages {
     }
     this.#writeHead(index, memory.view, at);
     kernel.writeBody(WINDOW + record - this.#windowStart, at + this.#headSize, this.#form.owner ? 1 : 0);
+    return at;
   }
 
   #data(index: number): Uint8Array {

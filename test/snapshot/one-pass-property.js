@@ -122,7 +122,8 @@ export async function assertOnePassAgrees({ threads, numRuns }) {
         context,
         parts.map((storages, part) => packed(archives[part], storages, compress)),
       );
-      const { totals } = await totalSnapshot(snapshot, { ...request, watched: KeyTable.of(KEYS).share() }, true);
+      const watched = KeyTable.of(KEYS).share();
+      const { totals } = await totalSnapshot(snapshot, { ...request, watched }, { isLastPass: true });
       expect(totals.states.map(foundState)).to.deep.equal([
         expectedState(parts[0], slots[0], request),
         expectedState(parts.flat(), slots[1], request),

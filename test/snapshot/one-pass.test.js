@@ -4,6 +4,7 @@ import { BatchBuffers } from '../../dist/runtime/batch-buffers.js';
 import { DEFAULT_LIMITS } from '../../dist/runtime/limits.js';
 import { listRecords } from '../../dist/snapshot/scan/batch.js';
 import { Batcher } from '../../dist/snapshot/scan/batcher.js';
+import { KNOWN_OWNERS, ownerNumberAt } from '../../dist/snapshot/totals/totals-entry.js';
 import { noise } from '../archive/support.js';
 import { runScript } from '../support/run.js';
 import { account, recordsOf } from '../support/snapshots.js';
@@ -38,6 +39,17 @@ describe('one pass over a snapshot', () => {
   ]) {
     it(`gives them ${title}`, () => expect(runScript(inAnotherProcess(prelude), env)).to.equal('agrees\n'));
   }
+});
+
+describe("the number of an entry's owner", () => {
+  const numberOf = (owner) => ownerNumberAt(viewOf(recordsOf([account(1, { owner })])), 0);
+
+  it('is its place among the known owners', () => expect(KNOWN_OWNERS.map(numberOf)).to.eql([...KNOWN_OWNERS.keys()]));
+
+  it('is the one for others if any byte differs', () => {
+    const nearMisses = KNOWN_OWNERS.flatMap((owner) => Array.from(owner, (byte, at) => owner.with(at, byte ^ 1)));
+    expect([...new Set(nearMisses.map(numberOf))]).to.eql([KNOWN_OWNERS.length]);
+  });
 });
 
 describe('cutting storages into batches', () => {

@@ -74,15 +74,21 @@ export class MessageBatch {
   }
 
   hasRoomFor(length: number): boolean {
-    // One block for each parent, and one for padding.
+    // One block for each parent, and one for the zeros that follow the input.
     return length <= MAX_INPUT && this.#free + length + (length >>> 4) + BLOCK_SIZE <= MEMORY_SIZE;
   }
 
   /** The address at which to write an input, which is then added. */
   allocate(length: number): number {
+    const at = this.allocateUnpadded(length);
+    for (let word = this.#free - BLOCK_SIZE; word < this.#free; word += 8) this.memory.view.setFloat64(word, 0, true);
+    return at;
+  }
+
+  /** The same for a caller who writes a block of zeros after the input. */
+  allocateUnpadded(length: number): number {
     const at = this.#free;
     this.#free += blocksIn(length) * BLOCK_SIZE;
-    for (let word = this.#free - BLOCK_SIZE; word < this.#free; word += 8) this.memory.view.setFloat64(word, 0, true);
     return at;
   }
 
@@ -195,7 +201,7 @@ export class MessageBatch {
     view.setInt32(job + JOB.lastLength * 4, length - beforeLast, true);
     view.setInt32(job + JOB.lastFlags * 4, lastFlags, true);
     view.setInt32(job + JOB.counterLow * 4, counter, true);
-    view.setInt32(job + JOB.counterHigh * 4, Math.floor(counter / 2 ** 32), true);
+    view.setInt32(job + JOB.counterHigh * 4, counter < 2 ** 32 ? 0 : Math.floor(counter / 2 ** 32), true);
     view.setInt32(job + JOB.output * 4, output, true);
     this.#ranks[this.#jobs++] = rank;
     this.#tally[rank]++;

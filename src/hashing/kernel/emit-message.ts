@@ -1,10 +1,10 @@
 // Build time only: the part of `Messages.write` that is too slow in JavaScript, which copies four bytes at a time.
 import { br_if, func, i32, if_, local, loop } from 'wasmati';
 import { DATA_LENGTH, EXECUTABLE, HEADER_SIZE, KEY_SIZE, OWNER, PUBKEY } from '../../records/layout.js';
-import { load, store } from './emit-vectors.js';
-import { VECTOR_SIZE } from './layout.js';
+import { constant, load, store } from './emit-vectors.js';
+import { BLOCK_SIZE, VECTOR_SIZE } from './layout.js';
 
-/** Writes the data and the tail of a record's message at `to`. */
+/** Writes the data and the tail of a record's message at `to`, and a block of zeros after them. */
 export const writeBody = func(
   { in: [i32, i32, i32], locals: [i32, i32], out: [] },
   ([record, to, withOwner], [from, tail]) => {
@@ -28,5 +28,6 @@ export const writeBody = func(
     local.get(withOwner);
     if_({}, () => appendKey(OWNER));
     appendKey(PUBKEY);
+    for (let part = 0; part < BLOCK_SIZE; part += VECTOR_SIZE) store(part, () => constant(0), to);
   },
 );

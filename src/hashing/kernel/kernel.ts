@@ -7,6 +7,6 @@ export interface Kernel {
   expand(queue: number, count: number): void;
   /** Does the same for roots of which only the last block is given. It reads their chaining values from their outputs. */
   resume(queue: number, count: number): void;
-  /** Writes the data, the executable flag, the owner and the pubkey of the record at `record` to `to`. */
+  /** Writes the data, the executable flag, the owner and the pubkey of the record at `record` to `to`, and pads them. */
   writeBody(record: number, to: number, withOwner: 0 | 1): void;
 }

@@ -101,6 +101,7 @@ export function plainKernel(): Kernel {
       append(EXECUTABLE, 1);
       if (withOwner) append(OWNER, KEY_SIZE);
       append(PUBKEY, KEY_SIZE);
+      memory.fill(0, end, end + BLOCK_SIZE);
     },
   };
 }

@@ -29,7 +29,7 @@ export function startEntry(list: RecordList, index: number, flags: number, tray:
   const at = tray.next(list.view.getUint8(record + PUBKEY));
   copyKey(list.view, record + PUBKEY, view, at);
   view.setUint32(at + STORAGE, storage << 8);
-  view.setUint32(at + OFFSET, (offset + record - start) / 8);
+  view.setUint32(at + OFFSET, offset / 8 + ((record - start) >>> 3));
   view.setUint8(at + FLAGS, flags);
   return at;
 }

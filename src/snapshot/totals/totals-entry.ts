@@ -8,7 +8,7 @@ import {
   TOKEN_PROGRAM,
   VOTE_PROGRAM,
 } from '../../bank/addresses.js';
-import { compareWords, concat, copyKey, copyU64, copyWords, viewOf } from '../../binary/bytes.js';
+import { concat, copyKey, copyU64, copyWords, isSameKey, viewOf } from '../../binary/bytes.js';
 import { HASH_SIZE } from '../../hashing/digest.js';
 import { isShortSeed, SEED_OWNER, SEED_SIZE } from '../../hashing/lattice.js';
 import {
@@ -30,7 +30,7 @@ import { HASH_MISSING, type Leaves, NO_LEAF } from './leaves.js';
 import type { TotalsRequest } from './request.js';
 
 /** An entry names these owners by their number. The tally and the stakes audit look for no others. */
-const KNOWN_OWNERS = [
+export const KNOWN_OWNERS = [
   SYSTEM_PROGRAM,
   TOKEN_PROGRAM,
   TOKEN_2022_PROGRAM,
@@ -41,6 +41,10 @@ const KNOWN_OWNERS = [
 ];
 const OTHER_OWNER = KNOWN_OWNERS.length;
 const ownerKeys = viewOf(concat([...KNOWN_OWNERS, new Uint8Array(KEY_SIZE)]));
+/** The known owners all differ in this byte, so one comparison is enough. */
+const TELLING_BYTE = 4;
+const ownerByByte = new Uint8Array(256);
+for (const [number, owner] of KNOWN_OWNERS.entries()) ownerByByte[owner[TELLING_BYTE]] = number;
 export const STAKE_OWNER = KNOWN_OWNERS.indexOf(STAKE_PROGRAM);
 export const VOTE_OWNER = KNOWN_OWNERS.indexOf(VOTE_PROGRAM);
 
@@ -71,13 +75,8 @@ export function layoutFor({ lattice, leaves }: TotalsRequest): TotalsLayout {
 }
 
 export function ownerNumberAt(view: DataView, record: number): number {
-  const first = view.getInt32(record + OWNER, true);
-  for (let number = 0; number < OTHER_OWNER; number++) {
-    const key = number * KEY_SIZE;
-    if (first === ownerKeys.getInt32(key, true) && compareWords(view, record + OWNER, ownerKeys, key, KEY_SIZE) === 0)
-      return number;
-  }
-  return OTHER_OWNER;
+  const number = ownerByByte[view.getUint8(record + OWNER + TELLING_BYTE)];
+  return isSameKey(view, record + OWNER, ownerKeys, number * KEY_SIZE) ? number : OTHER_OWNER;
 }
 
 /** What has been computed for the records of one list. */
