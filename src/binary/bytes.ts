@@ -84,18 +84,18 @@ export function copyKey(from: DataView, start: number, to: DataView, at: number)
   to.setInt32(at + 28, from.getInt32(start + 28, true), true);
 }
 
-/** Compares 32 bytes, without the loop and the byte swaps of `compareWords`. */
+/** Compares 32 bytes without a branch. V8 would compile the caller again when it first took another way. */
 export function isSameKey(a: DataView, atA: number, b: DataView, atB: number): boolean {
-  return (
-    a.getInt32(atA, true) === b.getInt32(atB, true) &&
-    a.getInt32(atA + 4, true) === b.getInt32(atB + 4, true) &&
-    a.getInt32(atA + 8, true) === b.getInt32(atB + 8, true) &&
-    a.getInt32(atA + 12, true) === b.getInt32(atB + 12, true) &&
-    a.getInt32(atA + 16, true) === b.getInt32(atB + 16, true) &&
-    a.getInt32(atA + 20, true) === b.getInt32(atB + 20, true) &&
-    a.getInt32(atA + 24, true) === b.getInt32(atB + 24, true) &&
-    a.getInt32(atA + 28, true) === b.getInt32(atB + 28, true)
-  );
+  const differences =
+    (a.getInt32(atA, true) ^ b.getInt32(atB, true)) |
+    (a.getInt32(atA + 4, true) ^ b.getInt32(atB + 4, true)) |
+    (a.getInt32(atA + 8, true) ^ b.getInt32(atB + 8, true)) |
+    (a.getInt32(atA + 12, true) ^ b.getInt32(atB + 12, true)) |
+    (a.getInt32(atA + 16, true) ^ b.getInt32(atB + 16, true)) |
+    (a.getInt32(atA + 20, true) ^ b.getInt32(atB + 20, true)) |
+    (a.getInt32(atA + 24, true) ^ b.getInt32(atB + 24, true)) |
+    (a.getInt32(atA + 28, true) ^ b.getInt32(atB + 28, true));
+  return differences === 0;
 }
 
 /** Orders two runs of whole words as their bytes would be. */

@@ -14,6 +14,9 @@ import { FORMATS, type FormatName } from './formats.js';
 
 const STAKE_OWNERS = KeyTable.of([VOTE_PROGRAM, STAKE_PROGRAM]);
 
+/** A lookup of some pubkeys finds about this much. */
+const FEW_RECORDS_SIZE = 4096;
+
 /** What a format for a test validator left out or changed. */
 export interface Adjustments {
   voteAccounts: number;
@@ -95,6 +98,7 @@ async function loadAndEncode(input: EncodeInput): Promise<Encoded> {
 export const encodeTask: Task<EncodeInput, Encoded> = {
   module: import.meta.url,
   name: 'encodeTask',
+  isTrivial: ({ batch }) => batch.records.length <= FEW_RECORDS_SIZE,
   // This avoids a promise where it can, because the pool starts its workers by how long `run` takes to return.
   run(input) {
     const writer = loaded[input.format];

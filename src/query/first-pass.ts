@@ -1,11 +1,9 @@
 // A query must read a whole archive before it knows any account. If its filter is narrow, that pass also keeps the answer.
-import { requireIntact } from '../checks/run-checks.js';
 import { type KeyTable, keysIn } from '../records/key-table.js';
 import { estimateRecords, type Survey, survey } from '../snapshot/dedupe/survey.js';
 import type { Snapshot } from '../snapshot/open/snapshot.js';
 import { type Filter, filtersByContent } from '../snapshot/scan/filter.js';
 import type { TotalsRequest } from '../snapshot/totals/request.js';
-import { totalSnapshot } from '../snapshot/totals/total-snapshot.js';
 import type { Totals } from '../snapshot/totals/totals.js';
 
 /** The matches may take this much scratch space for each record. With the index, that is as much as `verify` needs. */
@@ -32,6 +30,12 @@ export async function firstPassFor(
   verify: boolean,
 ): Promise<FirstPass> {
   const matches = matchesToKeep(snapshot, filter);
-  if (verify) return requireIntact(snapshot, { matches, watch: [...keysIn(watched)] });
-  return matches ? totalSnapshot(snapshot, { matches, watched: watched.share() }) : { survey: await survey(snapshot) };
+  // The checks and the hashes take a while to load, and most queries need neither.
+  if (verify) {
+    const { requireIntact } = await import('../checks/run-checks.js');
+    return requireIntact(snapshot, { matches, watch: [...keysIn(watched)] });
+  }
+  if (!matches) return { survey: await survey(snapshot) };
+  const { totalSnapshot } = await import('../snapshot/totals/total-snapshot.js');
+  return totalSnapshot(snapshot, { matches, watched: watched.share() });
 }

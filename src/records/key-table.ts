@@ -1,5 +1,5 @@
 import { randomInt } from 'node:crypto';
-import { compareWords, copyWords, sharedBytes, viewOf } from '../binary/bytes.js';
+import { copyWords, isSameKey, sharedBytes, viewOf } from '../binary/bytes.js';
 import { KEY_SIZE } from './layout.js';
 
 /** A KeyTable as it goes to a worker. */
@@ -47,7 +47,7 @@ export class KeyTable {
   /** Returns the number of the key at `at`, or -1. */
   find(view: DataView, at: number): number {
     const guess = this.#sieve[this.#mesh(view, at)] - 1;
-    if (guess < 0 || compareWords(view, at, this.#view, guess * KEY_SIZE, KEY_SIZE) === 0) return guess;
+    if (guess < 0 || isSameKey(view, at, this.#view, guess * KEY_SIZE)) return guess;
     return this.#places[this.#place(view, at)] - 1;
   }
 
@@ -105,7 +105,7 @@ export class KeyTable {
     const mask = this.#places.length - 1;
     for (let place = mixed & mask; ; place = (place + 1) & mask) {
       const number = this.#places[place];
-      if (number === 0 || compareWords(view, at, this.#view, (number - 1) * KEY_SIZE, KEY_SIZE) === 0) return place;
+      if (number === 0 || isSameKey(view, at, this.#view, (number - 1) * KEY_SIZE)) return place;
     }
   }
 

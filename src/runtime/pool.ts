@@ -91,7 +91,7 @@ export class WorkerPool {
 
   async run<Input, Output>(task: Task<Input, Output>, input: Input): Promise<Output> {
     if (this.#failure) throw this.#failure;
-    if (!this.#parallel && !task.isolated) return this.#runInline(task, input);
+    if (!task.isolated && (!this.#parallel || task.isTrivial?.(input))) return this.#runInline(task, input);
     if (this.#threads.length === 0) this.#spawn();
     return new Promise((resolve, reject) => {
       const request = { id: this.#nextId++, module: task.module, name: task.name, input };

@@ -10,6 +10,8 @@ export interface Task<Input, Output> {
   readonly isolated?: boolean;
   /** It takes far longer than the tasks around it, so none of those waits behind it at a worker. */
   readonly isLong?: boolean;
+  /** Whether this input takes less time than a worker would need to load the task. */
+  isTrivial?(input: Input): boolean;
   run(input: Input): Output | Promise<Output>;
 }
 

@@ -1,5 +1,3 @@
-import { viewOf } from '../binary/bytes.js';
-
 const ENTRIES_PER_BLOCK = 1024;
 
 /** Collects small entries of one width and passes them on in blocks, so that no array is made for each entry. */
@@ -12,8 +10,9 @@ export class EntryBlock {
 
   /** `sink` borrows the entries: the block is overwritten afterwards. */
   constructor(width: number, sink: (entries: Uint8Array) => void) {
-    this.#bytes = new Uint8Array(ENTRIES_PER_BLOCK * width);
-    this.view = viewOf(this.#bytes);
+    // The spare word keeps the stores away from the end of the view. See `copyWords`.
+    this.view = new DataView(new ArrayBuffer(ENTRIES_PER_BLOCK * width + 8));
+    this.#bytes = new Uint8Array(this.view.buffer, 0, ENTRIES_PER_BLOCK * width);
     this.#width = width;
     this.#sink = sink;
   }

@@ -37,8 +37,10 @@ export function joinSmall(buckets: readonly Bucket[]): Bucket[] {
   return joined;
 }
 
-/** Takes a block away, which is overwritten next. The block is either full or empty. */
-export type BlockSink = (bucket: number, block: Uint8Array) => void;
+export interface BlockSink {
+  /** Takes a block away, which is overwritten next. The block is either full or empty. */
+  takeBlock(bucket: number, block: Uint8Array): void;
+}
 
 /** One open block for each bucket. Entries are dealt into these by one of their bytes. */
 export class Tray {
@@ -48,9 +50,10 @@ export class Tray {
   readonly #memory: Uint8Array;
   readonly #words: Int32Array;
   readonly #filled: Int32Array;
-  readonly #sink: BlockSink;
+  readonly #sink: BlockSink | undefined;
 
-  constructor(width: number, memory: Uint8Array, sink: BlockSink, filled: Int32Array = new Int32Array(BUCKETS)) {
+  /** A tray without a sink can only be finished. */
+  constructor(width: number, memory: Uint8Array, sink?: BlockSink, filled: Int32Array = new Int32Array(BUCKETS)) {
     this.blockSize = BLOCK_SIZE - (BLOCK_SIZE % width);
     this.view = viewOf(memory);
     this.#width = width;
@@ -91,7 +94,7 @@ export class Tray {
   }
 
   #startBlock(bucket: number): void {
-    this.#sink(bucket, this.block(bucket));
+    (this.#sink as BlockSink).takeBlock(bucket, this.block(bucket));
     this.#filled[bucket] = 0;
   }
 
@@ -115,7 +118,7 @@ export class Tray {
 let spareMemory: Uint8Array | undefined;
 
 /** Deals entries out on one thread. A bucket's block goes to a scratch file whenever it is full. */
-export class Buckets {
+export class Buckets implements BlockSink {
   readonly #width: number;
   readonly #byte: number;
   readonly #createFile: () => ScratchFile;
@@ -130,7 +133,7 @@ export class Buckets {
     this.#createFile = createFile;
     this.#memory = spareMemory ?? new Uint8Array(TRAY_SIZE);
     spareMemory = undefined;
-    this.#tray = new Tray(width, this.#memory, (bucket, block) => this.#write(bucket, block));
+    this.#tray = new Tray(width, this.#memory, this);
   }
 
   add(entries: Uint8Array): void {
@@ -149,7 +152,7 @@ export class Buckets {
     return this.#file;
   }
 
-  #write(bucket: number, block: Uint8Array): void {
+  takeBlock(bucket: number, block: Uint8Array): void {
     if (block.length === 0) return;
     this.#file ??= this.#createFile();
     this.#offsets[bucket].push(this.#file.append(block));

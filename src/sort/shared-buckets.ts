@@ -41,7 +41,7 @@ export interface Dealt {
   kept: { bucket: number; bytes: Uint8Array }[];
 }
 
-function trayOf({ width, memory, states }: DealTarget, number: number, sink: BlockSink = () => {}): Tray {
+function trayOf({ width, memory, states }: DealTarget, number: number, sink?: BlockSink): Tray {
   const filled = states.subarray(number * STATE_WORDS, number * STATE_WORDS + BUCKETS);
   return new Tray(width, memory.subarray(number * TRAY_SIZE), sink, filled);
 }
@@ -49,7 +49,7 @@ function trayOf({ width, memory, states }: DealTarget, number: number, sink: Blo
 const lockOf = (tray: number): number => tray * STATE_WORDS + BUCKETS;
 
 /** A task's side: it holds a free tray until it is closed. Each entry goes into the bucket of its first byte. */
-export class Dealer {
+export class Dealer implements BlockSink {
   readonly tray: Tray;
   readonly dealt: Dealt;
   readonly #target: DealTarget;
@@ -59,7 +59,7 @@ export class Dealer {
     const trays = target.states.length / STATE_WORDS;
     let number = 0;
     while (Atomics.exchange(target.states, lockOf(number), 1) === 1) number = (number + 1) % trays;
-    this.tray = trayOf(target, number, (bucket, block) => this.#take(bucket, block));
+    this.tray = trayOf(target, number, this);
     this.dealt = { tray: number, written: [], kept: [] };
     this.#target = target;
   }
@@ -69,7 +69,7 @@ export class Dealer {
     Atomics.store(this.#target.states, lockOf(this.dealt.tray), 0);
   }
 
-  #take(bucket: number, block: Uint8Array): void {
+  takeBlock(bucket: number, block: Uint8Array): void {
     if (block.length === 0) return;
     const { tray, written, kept } = this.dealt;
     if (this.#target.files) this.#file ??= ScratchFile.extend(this.#target.files + tray);

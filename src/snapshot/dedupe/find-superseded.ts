@@ -6,8 +6,9 @@ import type { Bucket } from '../../sort/buckets.js';
 import { collectBeside, sortBucket } from '../../sort/sort-bucket.js';
 import { EntryBlock } from '../entry-block.js';
 import { TAG_ENTRY_SIZE } from '../scan/batch.js';
-import { CONTINUATION, type EntryLayout, FLAGS, offsetAt, storageAt } from './index-entry.js';
-import { type Candidate, DuplicateResolver, type DuplicateRules } from './latest-record.js';
+import { dropUnique } from './drop-unique.js';
+import { CONTINUATION, copyPlace, type EntryLayout, FLAGS, storageAt } from './index-entry.js';
+import { type Candidate, DuplicateResolver, type DuplicateRules, type SupersessionListener } from './latest-record.js';
 
 export interface ResolveJob {
   bucket: Bucket;
@@ -33,42 +34,11 @@ interface CopiedEntry extends Candidate {
   view: DataView;
 }
 
-/** These are kept between calls, as a fresh pair for each bucket would keep the garbage collector busy. */
-let hashes = new Uint32Array(0);
-let counts = new Uint8Array(0);
-
-/** Drops most of the entries whose pubkey has no other record, by counting hashes of the pubkeys. */
-function dropUnique(entries: Uint8Array, depth: number, width: number): Uint8Array {
-  // The entries of this one pubkey have been split up, and the others may lie in the next piece.
-  if (depth > KEY_SIZE) return entries;
-  const view = viewOf(entries);
-  const count = entries.length / width;
-  const bits = Math.ceil(Math.log2(32 * count));
-  if (hashes.length < count) hashes = new Uint32Array(2 * count);
-  if (counts.length < 2 ** bits) counts = new Uint8Array(2 ** bits);
-  counts.fill(0, 0, 2 ** bits);
-  countPubkeys(view, count, width, 32 - bits);
-  let size = 0;
-  for (let index = 0; index < count; index++) {
-    if (counts[hashes[index]] < 2) continue;
-    copyWords(view, index * width, view, size, width);
-    size += width;
-  }
-  return entries.subarray(0, size);
-}
-
-function countPubkeys(view: DataView, count: number, width: number, shift: number): void {
-  for (let index = 0, at = 0; index < count; index++, at += width) {
-    const hash = Math.imul(view.getInt32(at + 4, true) ^ view.getInt32(at + KEY_SIZE - 4, true), 0x9e3779b1) >>> shift;
-    hashes[index] = hash;
-    if (counts[hash] < 2 && !(view.getUint8(at + FLAGS) & CONTINUATION)) counts[hash]++;
-  }
-}
-
 /** Takes sorted entries, and passes each run with the same pubkey to the resolver. */
-class EntryReader {
+class EntryReader implements SupersessionListener<CopiedEntry> {
   readonly resolver: DuplicateResolver<CopiedEntry>;
   readonly #layout: EntryLayout;
+  readonly #tags: EntryBlock;
   readonly #visitor: EntryVisitor | undefined;
   readonly #spare: CopiedEntry[] = [];
   /** The entry that was read last. It waits here, because its continuation may lie in the next chunk. */
@@ -78,14 +48,17 @@ class EntryReader {
   constructor({ layout, rules }: ResolveJob, tags: EntryBlock, visitor: EntryVisitor | undefined) {
     this.#layout = layout;
     this.#visitor = visitor;
-    this.resolver = new DuplicateResolver(rules, (entry, tag) => {
-      const at = tags.next();
-      tags.view.setUint32(at, entry.storage);
-      tags.view.setUint32(at + 4, entry.offset / 8);
-      tags.view.setUint32(at + 8, tag);
-      visitor?.superseded(entry.view, tag);
-      this.#spare.push(entry);
-    });
+    this.#tags = tags;
+    this.resolver = new DuplicateResolver(rules, this);
+  }
+
+  superseded(entry: CopiedEntry, tag: number): void {
+    const tags = this.#tags;
+    const at = tags.next();
+    copyPlace(entry.view, tags.view, at);
+    tags.view.setUint32(at + 8, tag);
+    this.#visitor?.superseded(entry.view, tag);
+    this.#spare.push(entry);
   }
 
   read(chunk: Uint8Array): void {
@@ -120,11 +93,11 @@ class EntryReader {
 
   #copy(entries: DataView, at: number): CopiedEntry {
     const { width } = this.#layout;
+    // The spare word keeps the stores away from the end of the view. See `copyWords`.
     const entry = this.#spare.pop() ?? {
       storage: 0,
-      offset: 0,
       writeVersion: 0n,
-      view: viewOf(new Uint8Array(2 * width)),
+      view: viewOf(new Uint8Array(2 * width + 8)),
     };
     copyWords(entries, at, entry.view, 0, width);
     if (entry.view.getUint8(width + FLAGS) !== 0)
@@ -134,7 +107,6 @@ class EntryReader {
 
   #addToResolver(entry: CopiedEntry): void {
     entry.storage = storageAt(entry.view, 0);
-    entry.offset = offsetAt(entry.view, 0);
     entry.writeVersion = entry.view.getBigUint64(this.#layout.writeVersion, true);
     this.#isAlone = false;
     this.resolver.add(entry);

@@ -38,6 +38,12 @@ export function storageAt(entries: DataView, at: number): number {
   return entries.getUint32(at + STORAGE) >>> 8;
 }
 
+/** Copies the record's place as a tag entry has it. */
+export function copyPlace(entry: DataView, to: DataView, at: number): void {
+  to.setUint32(at, storageAt(entry, 0));
+  to.setInt32(at + 4, entry.getInt32(OFFSET));
+}
+
 export function offsetAt(entries: DataView, at: number): number {
   return 8 * entries.getUint32(at + OFFSET);
 }

@@ -5,8 +5,11 @@ import { SUPERSEDED_BY_INCREMENTAL, SUPERSEDED_BY_LATER_SLOT, SUPERSEDED_IN_SLOT
 /** One record of a pubkey. */
 export interface Candidate {
   storage: number;
-  offset: number;
   writeVersion: bigint;
+}
+
+export interface SupersessionListener<C> {
+  superseded(record: C, tag: number): void;
 }
 
 /** What the resolver must know of the storages. The arrays are in shared memory, with an item for each storage. */
@@ -53,14 +56,14 @@ export class DuplicateResolver<C extends Candidate> {
   /** How many records were superseded in their slot although nothing says that they are older. */
   ties = 0;
   readonly #rules: DuplicateRules;
-  readonly #onSuperseded: (record: C, tag: number) => void;
+  readonly #listener: SupersessionListener<C> | undefined;
   #ofFile: C | undefined;
   readonly #ofSharedSlots = new Map<bigint, C>();
   readonly #ofParts: (C | undefined)[] = [undefined, undefined];
 
-  constructor(rules: DuplicateRules, onSuperseded: (record: C, tag: number) => void = () => {}) {
+  constructor(rules: DuplicateRules, listener?: SupersessionListener<C>) {
     this.#rules = rules;
-    this.#onSuperseded = onSuperseded;
+    this.#listener = listener;
   }
 
   add(candidate: C): void {
@@ -93,7 +96,7 @@ export class DuplicateResolver<C extends Candidate> {
   }
 
   #settle(rival: C, candidate: C, rivalWins: boolean, tag: number): C {
-    this.#onSuperseded(rivalWins ? candidate : rival, tag);
+    this.#listener?.superseded(rivalWins ? candidate : rival, tag);
     return rivalWins ? rival : candidate;
   }
 

@@ -43,7 +43,6 @@ interface Match {
   record: Uint8Array;
   slot: bigint;
   storage: number;
-  offset: number;
 }
 
 export const searchTask: Task<{ batch: Batch; keys: SharedKeys }, { matches: Match[]; facts: RecordFacts }> = {
@@ -58,9 +57,9 @@ export const searchTask: Task<{ batch: Batch; keys: SharedKeys }, { matches: Mat
         const at = offsets[index];
         const key = table.find(view, at + PUBKEY);
         if (key < 0) continue;
-        const { slot, storage, offset, start } = segments[segmentOf[index]];
+        const { slot, storage } = segments[segmentOf[index]];
         const record = copyOf(records.subarray(at, at + recordSize(dataLengthAt(view, at))));
-        matches.push({ key, record, slot, storage, offset: offset + at - start });
+        matches.push({ key, record, slot, storage });
       }
     }
     return { matches, facts: walk.facts };

@@ -171,7 +171,7 @@ export class RecordWalk {
     }
     if (at < segment.end && !(segment.mayEndEarly && isZero(records, at, segment.end))) throw strayBytes(at + shift);
     facts.largestStorage = Math.max(facts.largestStorage, at + shift);
-    this.#at = segments[++this.#segment]?.start ?? 0;
+    if (++this.#segment < segments.length) this.#at = segments[this.#segment].start;
   }
 
   #noteDirtyTombstone(offset: number): void {

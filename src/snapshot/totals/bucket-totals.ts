@@ -3,7 +3,7 @@ import { viewOf } from '../../binary/bytes.js';
 import { LatticeSum, SEED_SIZE } from '../../hashing/lattice.js';
 import { dataLengthAt, HEADER_SIZE, PUBKEY, recordSize } from '../../records/layout.js';
 import type { Task } from '../../runtime/task.js';
-import { findSuperseded, type Resolved, type ResolveJob } from '../dedupe/find-superseded.js';
+import { type EntryVisitor, findSuperseded, type Resolved, type ResolveJob } from '../dedupe/find-superseded.js';
 import { storageAt } from '../dedupe/index-entry.js';
 import { EntryBlock } from '../entry-block.js';
 import { LATEST, SUPERSEDED_BY_INCREMENTAL } from '../scan/batch.js';
@@ -40,34 +40,51 @@ function sumRebuilt(rebuilt: Uint8Array, request: BucketJob['lattice']): Sums {
   return { tally, lattice: lattice.finish() };
 }
 
-function totalBucket(job: BucketJob): BucketTotals {
-  const { bucket, layout, rules, lattice, sizes } = job;
-  const superseded: (Sums | undefined)[] = [];
-  const blocks: (EntryBlock | undefined)[] = [];
-  const startGroup = (group: number) => {
-    const sums = emptySums();
-    superseded[group] = sums;
-    blocks[group] = new EntryBlock(REBUILT_SIZE, (rebuilt) => addSums(sums, sumRebuilt(rebuilt, lattice)));
-    return blocks[group];
-  };
-  const picker = job.leaves && new LeafPicker(bucket, job.leaves, rules, layout.leaf);
-  const subtract = (entry: DataView, tag: number): void => {
-    if (tag === SUPERSEDED_BY_INCREMENTAL) picker?.add(entry, 0, tag);
+/** Sums up the superseded records of one bucket. */
+class SupersededSums implements EntryVisitor {
+  readonly latest: EntryVisitor['latest'];
+  readonly #job: BucketJob;
+  readonly #picker: LeafPicker | undefined;
+  readonly #sums: (Sums | undefined)[] = [];
+  readonly #blocks: (EntryBlock | undefined)[] = [undefined, undefined, undefined];
+
+  constructor(job: BucketJob) {
+    const picker = job.leaves && new LeafPicker(job.bucket, job.leaves, job.rules, job.layout.leaf);
+    this.latest = picker && ((entries, at) => picker.add(entries, at, LATEST));
+    this.#job = job;
+    this.#picker = picker;
+  }
+
+  superseded(entry: DataView, tag: number): void {
+    const { layout, rules, lattice, sizes } = this.#job;
+    if (tag === SUPERSEDED_BY_INCREMENTAL) this.#picker?.add(entry, 0, tag);
     const storage = storageAt(entry, 0);
     noteSuperseded(sizes, storage, tag, isTombstone(entry), recordSize(dataLengthOf(entry)));
     if (isTombstone(entry)) return;
     const group = tag === SUPERSEDED_BY_INCREMENTAL ? REPLACED : rules.parts[storage];
-    const block = blocks[group] ?? startGroup(group);
+    const block = this.#blocks[group] ?? this.#startGroup(group);
     const at = block.next();
     rebuildHeader(entry, block.view, at);
     if (lattice) rebuildSeed(entry, layout, lattice.withRentEpoch, block.view, at + HEADER_SIZE);
-  };
-  const resolved = findSuperseded(job, {
-    superseded: subtract,
-    latest: picker && ((entries, at) => picker.add(entries, at, LATEST)),
-  });
-  for (const block of blocks) block?.flush();
-  return { ...resolved, superseded, leaves: picker?.finish() };
+  }
+
+  finish(): Omit<BucketTotals, keyof Resolved> {
+    for (const block of this.#blocks) block?.flush();
+    return { superseded: this.#sums, leaves: this.#picker?.finish() };
+  }
+
+  #startGroup(group: number): EntryBlock {
+    const sums = emptySums();
+    this.#sums[group] = sums;
+    const block = new EntryBlock(REBUILT_SIZE, (rebuilt) => addSums(sums, sumRebuilt(rebuilt, this.#job.lattice)));
+    this.#blocks[group] = block;
+    return block;
+  }
+}
+
+function totalBucket(job: BucketJob): BucketTotals {
+  const sums = new SupersededSums(job);
+  return { ...findSuperseded(job, sums), ...sums.finish() };
 }
 
 export const bucketTotalsTask: Task<BucketJob, BucketTotals> = {

@@ -1,7 +1,7 @@
 // The Merkle trees: workers pick each tree's leaves from the index and hash them, and the main thread joins their nodes.
 import { FORM_NAMES, type FormName, type FormsSeen, formAt, noteForm } from '../../bank/hash-forms.js';
 import { toBase58 } from '../../binary/base58.js';
-import { copyWords, viewOf } from '../../binary/bytes.js';
+import { copyKey, viewOf } from '../../binary/bytes.js';
 import { blake3, HASH_SIZE } from '../../hashing/digest.js';
 import { MerkleBuilder, type MerkleNodes } from '../../hashing/merkle.js';
 import { KEY_SIZE } from '../../records/layout.js';
@@ -93,7 +93,7 @@ export class LeafPicker {
 
   #addLeaf(tree: number, from: DataView, at: number): void {
     const block = this.#trees[tree];
-    copyWords(from, at, block.view, block.next(), HASH_SIZE);
+    copyKey(from, at, block.view, block.next());
   }
 
   #noteState(entries: DataView, at: number, state: number): void {
