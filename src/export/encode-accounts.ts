@@ -16,6 +16,7 @@ export async function* encodeAccounts(
   optional: OptionalColumns,
   adjustments: Adjustments,
 ): Batches {
+  if (!optional.data && !optional.parsed) query.forgoData();
   const mintsOf = optional.parsed ? await findMints(query) : undefined;
   const growth = optional.parsed ? USUAL_GROWTH.parsed : USUAL_GROWTH.plain;
   const rooms = new BatchBuffers();

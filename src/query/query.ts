@@ -9,7 +9,6 @@ import { KeyTable, keysIn, type SharedKeys } from '../records/key-table.js';
 import { type Account, borrowAccount, encodeRecord, PUBKEY, type Pubkey } from '../records/layout.js';
 import type { Context } from '../runtime/context.js';
 import { lookUp } from '../snapshot/dedupe/lookup.js';
-import type { Survey } from '../snapshot/dedupe/survey.js';
 import { tagUnwantedVersions } from '../snapshot/dedupe/versions.js';
 import { readGenesis } from '../snapshot/open/genesis-file.js';
 import { genesisOnlyLedger, inputsOf, type SnapshotInput } from '../snapshot/open/input.js';
@@ -17,7 +16,7 @@ import { Snapshot } from '../snapshot/open/snapshot.js';
 import type { Batch } from '../snapshot/scan/batch.js';
 import { type Filter, filtersByContent } from '../snapshot/scan/filter.js';
 import { scan } from '../snapshot/scan/scan.js';
-import { scanFound } from '../snapshot/scan/scan-found.js';
+import { batchesOf, scanFound } from '../snapshot/scan/scan-found.js';
 import { addTallies, emptyTally } from '../snapshot/totals/tally.js';
 import { structureWarnings } from '../snapshot/warnings.js';
 import { isStore } from '../store/names.js';
@@ -81,6 +80,7 @@ export class Query {
   #firstPass: Promise<FirstPass> | undefined;
   #watched = new KeyTable();
   readonly #watchedRecords: Uint8Array[] = [];
+  #needsData = true;
   #count = 0;
 
   private constructor(context: Context, input: SnapshotInput, source: Source, options: QueryOptions, keys?: KeyTable) {
@@ -133,6 +133,11 @@ export class Query {
   /** Has `map` also keep these few accounts, which saves a pass. Call it before anything is read. `watched` gives them at the end. */
   watch(keys: readonly Uint8Array[]): void {
     this.#watched = KeyTable.of(keys);
+  }
+
+  /** Promises that the work given to `map` reads neither data nor stored hashes. Call it before anything is read. */
+  forgoData(): void {
+    this.#needsData = false;
   }
 
   watched(key: Uint8Array): Account | undefined {
@@ -188,7 +193,12 @@ export class Query {
     const { index, snapshot } = this.#source;
     if (snapshot && !this.#looksUp) return this.#scanFiltered(snapshot, work);
     if (this.#watched.size > 0) for (const account of await this.find(this.#watched)) this.#keep(encodeRecord(account));
-    const from = (found: Iterable<FoundRecord>) => scanFound(this.context, found, (batch) => work(batch, { filter }));
+    const from = (found: Iterable<FoundRecord>) =>
+      scanFound(
+        this.context,
+        (buffers) => batchesOf(found, buffers),
+        (batch) => work(batch, { filter }),
+      );
     if (index) return from(this.#search(index));
     const { accounts, warnings } = await lookUp(snapshot, new KeyTable(filter.pubkeys));
     this.#warn(warnings);
@@ -218,7 +228,12 @@ export class Query {
   }
 
   #readOnce(snapshot: Snapshot): Promise<FirstPass> {
-    this.#firstPass ??= firstPassFor(snapshot, this.filter, this.#watched, this.#verify);
+    this.#firstPass ??= firstPassFor(snapshot, {
+      filter: this.filter,
+      watched: this.#watched,
+      verify: this.#verify,
+      needsData: this.#needsData,
+    });
     return this.#firstPass;
   }
 
@@ -231,16 +246,20 @@ export class Query {
     for (const account of [...keysIn(this.#watched)].flatMap((key) => state.account(key) ?? []))
       this.#keep(encodeRecord(account));
     if (!this.#verify) this.#warn(capitalizationWarnings(snapshot, state.tally));
-    yield* scanFound(context, totals.matches(), (batch) => work(batch, { filter }));
+    yield* scanFound(context, totals.matches, (batch) => work(batch, { filter }));
   }
 
-  async *#scanAgain<Result extends Selected>(survey: Survey, work: Work<Result>): AsyncGenerator<Result> {
+  async *#scanAgain<Result extends Selected>(survey: FirstPass['survey'], work: Work<Result>): AsyncGenerator<Result> {
     const { filter } = this;
     const surveyed =
       filter.allVersions && filtersByContent(filter) ? await tagUnwantedVersions(survey, filter) : survey;
     const plan = { filter, tally: !this.#verify, watched: this.#watched.size > 0 ? this.#watched.share() : undefined };
     let tally = emptyTally();
-    for await (const result of scan(surveyed, 'reading accounts', (batch) => work(batch, plan))) {
+    const run = (batch: Batch) => work(batch, plan);
+    const results = survey.matches
+      ? scanFound(this.context, survey.matches, run)
+      : scan(surveyed, 'reading accounts', run);
+    for await (const result of results) {
       if (result.tally) tally = addTallies(tally, result.tally);
       yield result;
     }

@@ -40,15 +40,31 @@ export function defaultThreads(
   return Math.max(1, Math.min(cores, Math.floor(memory / 2 / MEMORY_PER_THREAD)));
 }
 
-/** Returns a warning if `directory`, which need not exist yet, is a bad place for about `needed` bytes. */
-export function scratchWarning(directory: string, needed: number, statfs = statfsSync): string | undefined {
-  if (needed < GiB) return undefined;
+/** `directory` need not exist yet. */
+function spaceIn(directory: string, statfs: typeof statfsSync): { free: number; isMemory: boolean } {
   let existing = resolve(directory);
   while (!existsSync(existing) && existing !== dirname(existing)) existing = dirname(existing);
   const { type, bavail, bsize } = statfs(existing);
+  return { free: bavail * bsize, isMemory: IN_MEMORY.includes(type) };
+}
+
+/** How many bytes may go to scratch only to save time. The rest is left for the index, the output and other programs. */
+export function spareScratch(directory: string, statfs = statfsSync): number {
+  try {
+    const { free, isMemory } = spaceIn(directory, statfs);
+    return isMemory ? 0 : free / 4;
+  } catch {
+    // The directory's first use reports what is wrong with it.
+    return 0;
+  }
+}
+
+/** Returns a warning if `directory` is a bad place for about `needed` bytes. */
+export function scratchWarning(directory: string, needed: number, statfs = statfsSync): string | undefined {
+  if (needed < GiB) return undefined;
+  const { free, isMemory } = spaceIn(directory, statfs);
   const inGiB = (bytes: number) => `${(bytes / GiB).toFixed(1)} GiB`;
-  const fault =
-    bavail * bsize < needed ? `has only ${inGiB(bavail * bsize)} free` : IN_MEMORY.includes(type) && 'lies in memory';
+  const fault = free < needed ? `has only ${inGiB(free)} free` : isMemory && 'lies in memory';
   if (!fault) return undefined;
   return `this run needs about ${inGiB(needed)} of scratch space, and ${directory} ${fault}; name another directory with --scratch`;
 }

@@ -51,6 +51,12 @@ export class Spill {
     return bytes;
   }
 
+  /** Fills `into` from `offset`. */
+  readInto(into: Uint8Array, offset: number): void {
+    if (this.#file) this.#file.read(into, offset);
+    else copyInto(into, 0, this.read(offset, into.length));
+  }
+
   /** Yields all the bytes, in borrowed chunks that are multiples of `width`. */
   *chunks(width = 1): Generator<Uint8Array> {
     if (this.#file) yield* readChunks(this.#file, this.size, width);

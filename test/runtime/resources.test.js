@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect } from 'chai';
-import { cgroupCores, defaultThreads, scratchWarning } from '../../dist/runtime/resources.js';
+import { cgroupCores, defaultThreads, scratchWarning, spareScratch } from '../../dist/runtime/resources.js';
 import { tempDir } from '../support/run.js';
 
 const GiB = 2 ** 30;
@@ -42,6 +42,9 @@ describe('the warning about scratch space', () => {
     expect(scratchWarning('a/b', 100 * GiB, disk(TMPFS, 200 * GiB))).to.include('lies in memory');
     expect(scratchWarning(join(tempDir(), 'new'), 2 ** 60)).to.include('has only');
   });
+
+  it('leaves a quarter of a disk to spare, and nothing of memory', () =>
+    expect([EXT4, TMPFS].map((type) => spareScratch('a/b', disk(type, 8 * GiB)))).to.eql([2 * GiB, 0]));
 
   it('is not given for a disk with room, or for a small input', () => {
     expect(scratchWarning('.', 100 * GiB, disk(EXT4, 200 * GiB))).to.equal(undefined);

@@ -1,6 +1,6 @@
 // Most of a text export's time goes into base58, decimals and base64, for which WebAssembly has 64-bit arithmetic.
 import { readFileSync } from 'node:fs';
-import { copyWords, viewOf } from '../../binary/bytes.js';
+import { copyU64, copyWords, viewOf } from '../../binary/bytes.js';
 import { copyInto } from '../../binary/copy.js';
 import { DATA_LENGTH, EXECUTABLE, LAMPORTS, OWNER, PUBKEY, RENT_EPOCH } from '../../records/layout.js';
 import { LATEST } from '../../snapshot/scan/batch.js';
@@ -93,7 +93,7 @@ function putRows({ view }: LineKernel, { list, indexes, starts, slots }: Account
   for (let row = 0, at = ROWS; row < indexes.length; row++, at += ROW_SIZE) {
     view.setUint32(at + ROW.record, WINDOW + starts[row] - starts[0], true);
     view.setUint8(at + ROW.isLatest, list.tags[indexes[row]] === LATEST ? 1 : 0);
-    copyWords(slots, 8 * list.segmentOf[indexes[row]], view, at + ROW.slot, 8);
+    copyU64(slots, 8 * list.segmentOf[indexes[row]], view, at + ROW.slot);
   }
 }
 

@@ -9,25 +9,37 @@ import { type DealTarget, type Dealt, dealShared } from '../../sort/shared-bucke
 import { type Batch, type RecordFacts, type RecordList, RecordWalk } from '../scan/batch.js';
 import { findSuperseded, type Resolved, type ResolveJob } from './find-superseded.js';
 import { type EntryLayout, PAYLOAD, startEntry } from './index-entry.js';
+import { gatherMatches, type MatchRequest } from './matches.js';
 
 /** A survey's entries hold only the write version. */
 export const PLAIN_ENTRY: EntryLayout = { width: PAYLOAD + 8, writeVersion: PAYLOAD };
 
 function writePlainEntries(list: RecordList, tray: Tray): void {
+  tray.prepare(list.count);
   for (let index = 0; index < list.count; index++) {
     copyU64(list.view, list.offsets[index] + WRITE_VERSION, tray.view, startEntry(list, index, 0, tray) + PAYLOAD);
   }
 }
 
-export const indexTask: Task<{ batch: Batch; target: DealTarget }, { dealt: Dealt; facts: RecordFacts }> = {
+interface IndexJob {
+  batch: Batch;
+  target: DealTarget;
+  keep?: MatchRequest;
+}
+
+export const indexTask: Task<IndexJob, { dealt: Dealt; facts: RecordFacts; matches: Uint8Array }> = {
   module: import.meta.url,
   name: 'indexTask',
-  run({ batch, target }) {
+  run({ batch, target, keep }) {
     const walk = new RecordWalk(batch);
+    let matchBytes = 0;
     const dealt = dealShared(target, (tray) => {
-      for (const list of walk.slices()) writePlainEntries(list, tray);
+      for (const list of walk.slices()) {
+        writePlainEntries(list, tray);
+        if (keep) matchBytes = gatherMatches(list, keep, matchBytes);
+      }
     });
-    return { dealt, facts: walk.facts };
+    return { dealt, facts: walk.facts, matches: batch.records.subarray(0, matchBytes) };
   },
 };
 

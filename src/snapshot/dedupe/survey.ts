@@ -5,12 +5,13 @@ import { drain, Spill } from '../../runtime/spill.js';
 import type { Bucket } from '../../sort/buckets.js';
 import { joinBuckets, SharedBuckets } from '../../sort/shared-buckets.js';
 import { mapBuckets, Sorter } from '../../sort/sorter.js';
-import type { Snapshot } from '../open/snapshot.js';
+import type { Part, Snapshot } from '../open/snapshot.js';
 import { TAG_ENTRY_SIZE } from '../scan/batch.js';
 import { Inventory } from '../scan/inventory.js';
 import { firstPass } from '../scan/scan.js';
 import type { Resolved } from './find-superseded.js';
 import { type DuplicateRules, rulesFor } from './latest-record.js';
+import { type Matches, MatchLog, type MatchRequest, matchesOf } from './matches.js';
 import { indexTask, PLAIN_ENTRY, resolveTask } from './survey-tasks.js';
 
 /** Which records are superseded. */
@@ -39,12 +40,15 @@ const PLAIN_RECORD_SIZE = 400;
 /** This allows for continuations and for the tags of superseded records. */
 const ENTRIES_PER_RECORD = 1.15;
 
+export function isCompressed({ archive }: Part): boolean {
+  return archive.compression !== 'none' && archive.compression !== 'directory';
+}
+
 /** Guesses the number of records from the sizes of the archives. A pipe counts as empty. */
 export function estimateRecords({ parts }: Snapshot): number {
   let records = 0;
-  for (const { size = 0, compression } of parts.map(({ archive }) => archive)) {
-    records += size / (compression === 'none' || compression === 'directory' ? PLAIN_RECORD_SIZE : PACKED_RECORD_SIZE);
-  }
+  for (const part of parts)
+    records += (part.archive.size ?? 0) / (isCompressed(part) ? PACKED_RECORD_SIZE : PLAIN_RECORD_SIZE);
   return records;
 }
 
@@ -75,22 +79,26 @@ export async function resolveIndex<Result extends Resolved>(
 }
 
 /** Reads the snapshot once, checks its structure, and finds the superseded records, without hashing anything. */
-export async function survey(snapshot: Snapshot): Promise<Survey> {
+export async function survey(snapshot: Snapshot, keep?: MatchRequest): Promise<Survey & { matches?: Matches }> {
   const { context } = snapshot;
   const { workers } = context;
   checkScratchSpace(snapshot, PLAIN_ENTRY.width);
   context.phase = 'indexing';
   const inventory = new Inventory();
   const index = new SharedBuckets(context, PLAIN_ENTRY.width);
+  const log = new MatchLog(context, keep);
   const results = firstPass(snapshot, inventory, (batch) =>
-    workers.run(indexTask, { batch, target: index.target(batch.records.length) }),
+    workers.run(indexTask, { batch, target: index.target(batch.records.length), keep: log.request }),
   );
-  for await (const { dealt } of results) index.add(dealt);
+  for await (const { dealt, matches } of results) {
+    index.add(dealt);
+    log.add(matches);
+  }
   index.finish();
   const rules = duplicateRules(snapshot, inventory.columns);
   const found = await resolveIndex(context, [index], (bucket) =>
     workers.run(resolveTask, { bucket, layout: PLAIN_ENTRY, rules }),
   );
   await index.remove();
-  return { snapshot, inventory, ...found };
+  return { snapshot, inventory, ...found, matches: matchesOf([log], found.tagEntries, rules.slots) };
 }

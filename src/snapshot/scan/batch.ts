@@ -50,6 +50,8 @@ export interface Batch {
   limits?: Limits;
   /** The tags of its superseded records. They are missing until the snapshot has been surveyed. */
   tagEntries?: Uint8Array;
+  /** If this is given, the batch cannot be walked. Only these records count, and they are all the latest. */
+  listed?: Pick<RecordList, 'count' | 'offsets' | 'segmentOf'>;
 }
 
 /** Returns a segment for records that come from no file. */
@@ -190,6 +192,8 @@ export class RecordWalk {
 
 /** Checks and lists all the records of a batch. */
 export function listRecords(batch: Batch): RecordList {
-  const [list] = new RecordWalk(batch).slices(Math.floor(batch.records.length / HEADER_SIZE) + 1);
+  const { records, segments, listed } = batch;
+  if (listed) return { records, view: viewOf(records), segments, ...listed, tags: new Uint8Array(listed.count) };
+  const [list] = new RecordWalk(batch).slices(Math.floor(records.length / HEADER_SIZE) + 1);
   return { ...list, offsets: list.offsets.subarray(0, list.count) };
 }

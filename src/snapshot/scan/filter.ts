@@ -62,7 +62,8 @@ export function choose(list: RecordList, filter: Filter): Chosen {
   const pubkeys = filter.pubkeys && new KeyTable(filter.pubkeys);
   const owners = filter.owners && new KeyTable(filter.owners);
   const mints = filter.mints && new KeyTable(filter.mints);
-  const listsDeleted = filter.allVersions && !filtersByContent(filter);
+  const takesAny = !filtersByContent(filter);
+  const listsDeleted = filter.allVersions && takesAny;
   const matches = (at: number) =>
     (filter.size === undefined || filter.size === dataLengthAt(view, at)) &&
     (!owners || owners.find(view, at + OWNER) >= 0) &&
@@ -81,7 +82,7 @@ export function choose(list: RecordList, filter: Filter): Chosen {
       if (listsDeleted) indexes[count++] = index;
     } else {
       if (pubkeys) found.push(key);
-      if (matches(at)) indexes[count++] = index;
+      if (takesAny || matches(at)) indexes[count++] = index;
     }
   }
   return { indexes: indexes.subarray(0, count), found };

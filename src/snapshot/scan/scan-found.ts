@@ -6,7 +6,7 @@ import { mapOrdered } from '../../runtime/ordered.js';
 import type { Batch, Segment } from './batch.js';
 import { segmentOfRecords } from './batch.js';
 
-function* batchesOf(buffers: BatchBuffers, found: Iterable<FoundRecord>): Generator<Batch> {
+export function* batchesOf(found: Iterable<FoundRecord>, buffers: BatchBuffers): Generator<Batch> {
   let room: Uint8Array | undefined;
   let segments: Segment[] = [];
   let size = 0;
@@ -25,15 +25,15 @@ function* batchesOf(buffers: BatchBuffers, found: Iterable<FoundRecord>): Genera
   if (room) yield { records: room.subarray(0, size), segments };
 }
 
-/** Works like `scan`, for latest records that were found through an index or a lookup. */
+/** Works like `scan`, for latest records that were found through an index, a lookup or the first pass. */
 export async function* scanFound<Result>(
   context: Context,
-  found: Iterable<FoundRecord>,
+  batches: (buffers: BatchBuffers) => Iterable<Batch>,
   work: (batch: Batch) => Promise<Result>,
 ): AsyncGenerator<Result> {
   const buffers = new BatchBuffers();
   const run = async (batch: Batch) => ({ batch, result: await work(batch) });
-  for await (const { batch, result } of mapOrdered(batchesOf(buffers, found), 2 * context.workers.size, run)) {
+  for await (const { batch, result } of mapOrdered(batches(buffers), 2 * context.workers.size, run)) {
     yield result;
     buffers.giveBack(batch.records);
     await context.yieldToEventLoop();

@@ -5,6 +5,7 @@ import { LatticeSum, SEED_SIZE } from '../../hashing/lattice.js';
 import { dataLengthAt, isTombstoneAt, recordSize } from '../../records/layout.js';
 import type { Task } from '../../runtime/task.js';
 import { type DealTarget, type Dealt, dealShared } from '../../sort/shared-buckets.js';
+import { gatherMatches } from '../dedupe/matches.js';
 import { type Batch, type RecordFacts, type RecordList, RecordWalk, SLICE_RECORDS } from '../scan/batch.js';
 import { computeLeaves, NO_LEAF } from './leaves.js';
 import { Picker } from './picks.js';
@@ -25,6 +26,7 @@ export interface BatchTotals {
   sums: Sums;
   sizes: SegmentSizes[];
   picks: Uint8Array;
+  /** These lie in the batch's own memory. */
   matches: Uint8Array;
   dealt: Dealt;
 }
@@ -62,6 +64,7 @@ export function totalSlices(slices: Iterable<RecordList>, { batch, request, targ
   const picker = new Picker(request);
   const lattice = request.lattice && new LatticeSum(request.lattice.withRentEpoch);
   computed.leaves.states.fill(NO_LEAF);
+  let matchBytes = 0;
   const dealt = dealShared(target, (tray) => {
     for (const list of slices) {
       const offsets = classify(list, sizes);
@@ -70,10 +73,12 @@ export function totalSlices(slices: Iterable<RecordList>, { batch, request, targ
       lattice?.addRecords(list.records, offsets, seeds);
       if (request.leaves) computeLeaves(list, request.leaves, computed.leaves);
       writeEntries(list, computed, request, tray);
+      if (request.matches) matchBytes = gatherMatches(list, request.matches, matchBytes);
     }
   });
   if (lattice) sums.lattice = lattice.finish();
-  return { part: batch.segments[0].part, sums, sizes, ...picker.finish(), dealt };
+  const matches = batch.records.subarray(0, matchBytes);
+  return { part: batch.segments[0].part, sums, sizes, picks: picker.finish(), matches, dealt };
 }
 
 export const totalsTask: Task<TotalsJob, WalkedTotals> = {

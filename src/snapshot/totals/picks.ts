@@ -1,19 +1,19 @@
 // A pick is a copy of something in a record that matters only if the record turns out not to be superseded.
 import { isInRanges } from '../../bank/rent-partition.js';
-import { concat, viewOf } from '../../binary/bytes.js';
+import { concat, copyOf, viewOf } from '../../binary/bytes.js';
 import { KeyTable } from '../../records/key-table.js';
 import { dataLengthAt, isTombstoneAt, PUBKEY, recordSize } from '../../records/layout.js';
 import type { Context } from '../../runtime/context.js';
 import { Spill } from '../../runtime/spill.js';
 import { PLACE_SIZE, writePlace } from '../dedupe/record-tags.js';
-import { LATEST, type RecordList, TAG_ENTRY_SIZE } from '../scan/batch.js';
-import { choose, type Filter } from '../scan/filter.js';
+import { TagReader } from '../dedupe/tag-reader.js';
+import type { RecordList } from '../scan/batch.js';
 import type { TotalsRequest } from './request.js';
 import { auditEntryOf } from './stakes-audit.js';
 import { STAKE_OWNER, VOTE_OWNER } from './totals-entry.js';
 
 /** A stake or vote account is picked as its audit entry, and every other kind as a whole record. */
-export const [WATCHED, STRAY, AUDITED, MATCH] = [0, 1, 2, 3];
+export const [WATCHED, STRAY, AUDITED] = [0, 1, 2];
 
 // A pick starts with its record's place, its kind and the size of what follows.
 const KIND = PLACE_SIZE;
@@ -24,13 +24,9 @@ const HEAD_SIZE = SIZE + 4;
 export class Picker {
   readonly #watched: KeyTable;
   readonly #partition: TotalsRequest['partition'];
-  readonly #filter: Filter | undefined;
   readonly #picks: Uint8Array[] = [];
-  /** Matches can be many, so they are kept apart from the other picks. */
-  readonly #matches: Uint8Array[] = [];
 
-  constructor({ watched, partition, matches }: TotalsRequest) {
-    this.#filter = matches?.filter;
+  constructor({ watched, partition }: TotalsRequest) {
     this.#watched = new KeyTable(watched);
     this.#partition = partition;
   }
@@ -54,22 +50,22 @@ export class Picker {
       const entry = auditEntryOf(list, at, owners[index] === VOTE_OWNER);
       if (entry) this.#pick(list, index, AUDITED, entry);
     }
-    if (this.#filter) for (const index of choose(list, this.#filter).indexes) this.#pick(list, index, MATCH);
   }
 
-  finish(): { picks: Uint8Array; matches: Uint8Array } {
-    return { picks: concat(this.#picks), matches: concat(this.#matches) };
+  finish(): Uint8Array {
+    return concat(this.#picks);
   }
 
   #pick(list: RecordList, index: number, kind: number, entry?: Uint8Array): void {
     const at = list.offsets[index];
-    const bytes = entry ?? list.records.subarray(at, at + recordSize(dataLengthAt(list.view, at)));
+    // A view would not do, because matches are moved over the batch's records.
+    const bytes = entry ?? copyOf(list.records.subarray(at, at + recordSize(dataLengthAt(list.view, at))));
     const head = new Uint8Array(HEAD_SIZE);
     const view = viewOf(head);
     writePlace(list, index, view, 0);
     view.setUint32(KIND, kind);
     view.setUint32(SIZE, bytes.length);
-    (kind === MATCH ? this.#matches : this.#picks).push(head, bytes);
+    this.#picks.push(head, bytes);
   }
 }
 
@@ -80,10 +76,6 @@ export class PickLog {
 
   constructor(context: Context) {
     this.#bytes = new Spill(() => context.scratch.file());
-  }
-
-  get size(): number {
-    return this.#bytes.size;
   }
 
   add(picks: Uint8Array): void {
@@ -111,37 +103,19 @@ export interface TaggedPick {
   bytes: Uint8Array;
 }
 
-/** Returns a function that gives the tag of a place. It must be asked in archive order. */
-function tagReader(tagEntries: Spill): (storage: number, offset: number) => number {
-  const chunks = tagEntries.chunks(TAG_ENTRY_SIZE);
-  let view = viewOf(new Uint8Array(0));
-  let at = 0;
-  return (storage, offset) => {
-    for (; ; at += TAG_ENTRY_SIZE) {
-      if (at === view.byteLength) {
-        const { done, value } = chunks.next();
-        if (done) return LATEST;
-        [view, at] = [viewOf(value), 0];
-      }
-      const order = view.getUint32(at) - storage || view.getUint32(at + 4) - offset;
-      if (order >= 0) return order === 0 ? view.getUint32(at + 8) : LATEST;
-    }
-  };
-}
-
 function* batchesIn(logs: readonly PickLog[]): Generator<Uint8Array> {
   for (const log of logs) yield* log.batches();
 }
 
 /** Reads the picks of logs that are in archive order, and gives each its record's tag. */
 export function* taggedPicks(logs: readonly PickLog[], tagEntries: Spill): Generator<TaggedPick> {
-  const tagOf = tagReader(tagEntries);
+  const tags = new TagReader(tagEntries);
   for (const picks of batchesIn(logs)) {
     const view = viewOf(picks);
     for (let at = 0, end = 0; at < picks.length; at = end) {
       end = at + HEAD_SIZE + view.getUint32(at + SIZE);
       const storage = view.getUint32(at);
-      const tag = tagOf(storage, view.getUint32(at + 4));
+      const tag = tags.tagOf(storage, view.getUint32(at + 4));
       yield { kind: view.getUint32(at + KIND), storage, tag, bytes: picks.subarray(at + HEAD_SIZE, end) };
     }
   }

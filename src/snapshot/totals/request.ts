@@ -1,7 +1,7 @@
 import type { FormSchedule } from '../../bank/hash-forms.js';
 import type { KeyRange } from '../../bank/rent-partition.js';
 import type { SharedKeys } from '../../records/key-table.js';
-import type { Filter } from '../scan/filter.js';
+import type { MatchRequest } from '../dedupe/matches.js';
 
 export interface LeafRequest {
   /** The snapshot slot of each part. */
@@ -21,6 +21,5 @@ export interface TotalsRequest {
   watched: SharedKeys;
   /** A rent partition. Its accounts that are stored under another slot are brought back too, as strays. */
   partition?: { ranges: KeyRange[]; slot: bigint };
-  /** The live accounts that pass this filter are brought back too, unless their records take more than `mostBytes`. */
-  matches?: { filter: Filter; mostBytes: number };
+  matches?: MatchRequest;
 }

@@ -1,13 +1,13 @@
 // Every record is hashed and counted as it is read. The superseded ones are then subtracted, so one pass is enough.
 import { copyOf, toHex } from '../../binary/bytes.js';
 import type { Stakes } from '../../codecs/wire/stakes.js';
-import type { FoundRecord } from '../../records/found-record.js';
 import { borrowAccount } from '../../records/layout.js';
 import type { Context } from '../../runtime/context.js';
 import { SharedBuckets } from '../../sort/shared-buckets.js';
 import { Sorter } from '../../sort/sorter.js';
 import type { DuplicateRules } from '../dedupe/latest-record.js';
 import type { SlottedAccount } from '../dedupe/lookup.js';
+import { type Matches, MatchLog, matchesOf } from '../dedupe/matches.js';
 import { resolveIndex, type Supersession } from '../dedupe/survey.js';
 import { type Batch, LATEST, SUPERSEDED_BY_INCREMENTAL } from '../scan/batch.js';
 import type { BatchTotals, TotalsJob } from './batch-totals.js';
@@ -43,8 +43,8 @@ export interface Totals {
   /** If there are more strays than memory should hold, `complete` is false. */
   strays: { accounts: SlottedAccount[]; complete: boolean };
   sizes: StorageSizes;
-  /** Yields the accounts that the request's filter lets through, in archive order. It is missing if they were too many. */
-  matches?(): Generator<FoundRecord>;
+  /** These are missing if they were not asked for, or were too many. */
+  matches?: Matches;
 }
 
 const MOST_STRAY_BYTES = 32 * 2 ** 20;
@@ -57,18 +57,17 @@ export class GrossTotals {
   readonly sums = [emptySums(), emptySums()];
   readonly sizes: number[] = [];
   readonly picks: PickLog;
-  /** This is dropped once it has outgrown the request's bound. */
-  matches: PickLog | undefined;
+  readonly matches: MatchLog;
 
   constructor(context: Context, request: TotalsRequest) {
     this.request = request;
     this.index = new SharedBuckets(context, layoutFor(request).width);
     this.picks = new PickLog(context);
-    this.matches = request.matches && new PickLog(context);
+    this.matches = new MatchLog(context, request.matches);
   }
 
   jobFor(batch: Batch): TotalsJob {
-    const request = this.matches ? this.request : { ...this.request, matches: undefined };
+    const request = { ...this.request, matches: this.matches.request };
     return { batch, request, target: this.index.target(batch.records.length) };
   }
 
@@ -79,7 +78,7 @@ export class GrossTotals {
       for (const row of sizes) this.sizes.push(...row);
       this.index.add(dealt);
       this.picks.add(picks);
-      this.#addMatches(matches);
+      this.matches.add(matches);
     }
     this.index.finish();
     return this;
@@ -90,27 +89,6 @@ export class GrossTotals {
     await this.index.remove();
     this.picks.discard();
   }
-
-  #addMatches(picks: Uint8Array): void {
-    this.matches?.add(picks);
-    if (!this.matches || this.matches.size <= (this.request.matches?.mostBytes ?? 0)) return;
-    this.matches.discard();
-    this.matches = undefined;
-  }
-}
-
-function matchesOf(
-  gross: readonly GrossTotals[],
-  { tagEntries }: Supersession,
-  { slots }: DuplicateRules,
-): Totals['matches'] {
-  const logs = gross.flatMap(({ matches }) => matches ?? []);
-  if (logs.length < gross.length) return undefined;
-  return function* () {
-    for (const { storage, tag, bytes } of taggedPicks(logs, tagEntries)) {
-      if (tag === LATEST) yield { record: bytes, slot: slots[storage] };
-    }
-  };
 }
 
 /** Keeps the picks of the records that are in a state, and passes the stake and vote accounts on to `audit`. */
@@ -188,7 +166,11 @@ export async function resolveTotals(
     stakes: await auditStakes(audit, stakes),
     strays,
     sizes,
-    matches: matchesOf(gross, supersession, rules),
+    matches: matchesOf(
+      gross.map(({ matches }) => matches),
+      supersession.tagEntries,
+      rules.slots,
+    ),
   };
   return { totals, supersession };
 }
