@@ -3,14 +3,16 @@ import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { packArchive } from '../../dist/archive/write.js';
+import { KeyTable } from '../../dist/records/key-table.js';
 import { withContext } from '../../dist/runtime/context.js';
 import { publishFile } from '../../dist/runtime/output.js';
 import { DATALESS_MATCH_SIZE } from '../../dist/snapshot/dedupe/matches.js';
 import { survey } from '../../dist/snapshot/dedupe/survey.js';
 import { Snapshot } from '../../dist/snapshot/open/snapshot.js';
+import { totalSnapshot } from '../../dist/snapshot/totals/total-snapshot.js';
 import { fixture } from '../support/fixtures.js';
 import { tempDir } from '../support/run.js';
-import { forAll, largeWorld, sorted, worlds, writeWorld } from './model.js';
+import { forAll, KEYS, largeWorld, sorted, tombstone, worlds, writeWorld } from './model.js';
 import { answer, queries } from './queries.js';
 import { exported, parseLines, rowsOf } from './rows.js';
 
@@ -71,7 +73,17 @@ describe('an export without data', () => {
   }
 });
 
-describe('the matches of a survey', () => {
+describe('the matches of a first pass', () => {
+  it('do not overwrite a watched account that lies before them', () =>
+    withContext({}, async (context) => {
+      const records = KEYS.map((pubkey, index) => ({ ...tombstone(pubkey), lamports: BigInt(index + 1) }));
+      const snapshot = await Snapshot.open(context, writeWorld([{ slot: 1, records }])[0]);
+      const filter = { pubkeys: KeyTable.of(KEYS.slice(1)).share(), memcmp: [] };
+      const request = { watched: KeyTable.of([KEYS[0]]).share(), matches: { filter, withData: true, mostBytes: 1e6 } };
+      const { totals } = await totalSnapshot(snapshot, request);
+      expect(totals.states[0].account(KEYS[0])).to.include({ lamports: 1n });
+    }));
+
   it('are dropped as a whole if one more comes than their bound allows', () =>
     withContext({}, async (context) => {
       const world = largeWorld(12_000);

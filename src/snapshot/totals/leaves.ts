@@ -1,5 +1,5 @@
 import { FORM_NAMES, type FormName, type FormSchedule, formAt, HASH_FORMS } from '../../bank/hash-forms.js';
-import { compareWords, copyKey, viewOf } from '../../binary/bytes.js';
+import { copyKey, isSameKey, viewOf } from '../../binary/bytes.js';
 import { hashRecords } from '../../hashing/account-hash.js';
 import { HASH_SIZE } from '../../hashing/digest.js';
 import { isTombstoneAt, STORED_HASH } from '../../records/layout.js';
@@ -76,7 +76,7 @@ function checkStoredHashes(list: RecordList, indexes: Uint32Array, states: Uint8
     hashInForm(list, indexes.subarray(0, tried), form);
     unproved = 0;
     for (let place = 0; place < tried; place++) {
-      const fits = compareWords(hashView, HASH_SIZE * place, list.view, offsets[place] + STORED_HASH, HASH_SIZE) === 0;
+      const fits = isSameKey(hashView, HASH_SIZE * place, list.view, offsets[place] + STORED_HASH);
       states[indexes[place]] = fits ? state : HASH_WRONG;
       if (!fits) indexes[unproved++] = indexes[place];
     }
@@ -87,8 +87,9 @@ function checkStoredHashes(list: RecordList, indexes: Uint32Array, states: Uint8
 
 /** Finds the leaf of each record of a slice that may become one. A stored hash counts only after it has been recomputed. */
 export function computeLeaves(list: RecordList, request: LeafRequest, { states, hashes: to }: Leaves): void {
-  const isSnapshotSlot = list.segments.map(({ slot, part }) => slot === request.slots[part]);
-  let [storedCount, missingCount] = [0, 0];
+  const isSnapshotSlot = Array.from(list.segments, ({ slot, part }) => slot === request.slots[part]);
+  let storedCount = 0;
+  let missingCount = 0;
   for (let index = 0; index < list.count; index++) {
     const at = list.offsets[index];
     const segment = list.segmentOf[index];
@@ -97,7 +98,7 @@ export function computeLeaves(list: RecordList, request: LeafRequest, { states, 
     const isLeaf = isSnapshotSlot[segment] || (request.everySlot && (!isTombstone || list.segments[segment].part > 0));
     states[index] = isLeaf ? HASH_MISSING : NO_LEAF;
     if (!isLeaf) continue;
-    const hasHash = compareWords(list.view, at + STORED_HASH, NO_HASH, 0, HASH_SIZE) !== 0;
+    const hasHash = !isSameKey(list.view, at + STORED_HASH, NO_HASH, 0);
     if (isTombstone) states[index] = hasHash && isSnapshotSlot[segment] ? HASH_WRONG : HASH_MISSING;
     else if (hasHash) stored[storedCount++] = index;
     else missing[missingCount++] = index;
