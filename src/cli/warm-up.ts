@@ -37,7 +37,7 @@ async function startWorkers(hashes: boolean): Promise<void> {
   ]);
   const firstTasks = [
     '../archive/compression/zstd/decoder.js',
-    hashes ? '../snapshot/totals/batch-totals.js' : '../snapshot/dedupe/survey-tasks.js',
+    hashes ? '../snapshot/totals/batch-totals.js' : '../snapshot/scan/batch.js',
   ];
   WorkerPool.startEarly(
     defaultThreads(),

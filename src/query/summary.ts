@@ -32,7 +32,7 @@ export interface Summary<Row, Report> {
 }
 
 /** Rows are made in lists of about this many, which bounds the memory of their objects. */
-export const ROWS_IN_LIST = 2048;
+export const ROWS_IN_LIST = 512;
 
 export function warnOrFail(context: Context, checks: Check[], { strict }: SummaryOptions): void {
   for (const { detail } of failures(checks)) {

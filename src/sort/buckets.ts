@@ -26,13 +26,13 @@ export function bucketOf(width: number, depth: number, parts: BucketPart[]): Buc
 /** A task has a cost of its own, which a bucket of this size is worth. */
 const WORTH_A_TASK = 4 * 2 ** 20;
 
-/** Joins neighbours among the buckets of one deal by the first byte, as long as they are small. */
+/** Joins neighbours among the buckets of one deal, as long as they are small. */
 export function joinSmall(buckets: readonly Bucket[]): Bucket[] {
   const joined: Bucket[] = [];
   for (const bucket of buckets.filter(({ size }) => size > 0)) {
     const last = joined.at(-1);
     if (!last || last.size + bucket.size > WORTH_A_TASK) joined.push(bucket);
-    else joined[joined.length - 1] = bucketOf(bucket.width, 0, [...last.parts, ...bucket.parts]);
+    else joined[joined.length - 1] = bucketOf(bucket.width, bucket.depth - 1, [...last.parts, ...bucket.parts]);
   }
   return joined;
 }

@@ -46,13 +46,16 @@ export async function* sortBuckets(context: Context, buckets: Bucket[]): AsyncGe
 export class Sorter {
   readonly #context: Context;
   readonly #width: number;
+  readonly #sharedBytes: number;
   #buckets: Buckets | undefined;
   /** The first entries, which need no buckets unless more come. */
   readonly #few = new Spill();
 
-  constructor(context: Context, width: number) {
+  /** If all entries begin with the same `sharedBytes` bytes, say so: one worker would have to split them otherwise. */
+  constructor(context: Context, width: number, sharedBytes = 0) {
     this.#context = context;
     this.#width = width;
+    this.#sharedBytes = sharedBytes;
   }
 
   add(entries: Uint8Array): void {
@@ -60,13 +63,13 @@ export class Sorter {
       this.#few.append(entries);
       return;
     }
-    this.#buckets ??= new Buckets(this.#width, 0, () => this.#context.scratch.file());
+    this.#buckets ??= new Buckets(this.#width, this.#sharedBytes, () => this.#context.scratch.file());
     for (const chunk of this.#few.chunks()) this.#buckets.add(chunk);
     this.#few.discard();
     this.#buckets.add(entries);
   }
 
-  /** Runs `work` on the entries in ascending groups. Entries with the same first byte are always in the same group. */
+  /** Runs `work` on the entries in ascending groups. Entries with the same first byte that is not shared are always in the same group. */
   mapBuckets<Result>(work: (bucket: Bucket) => Promise<Result>): AsyncGenerator<Result> {
     return this.#readOnce((buckets) => mapBuckets(this.#context, buckets, work));
   }

@@ -48,6 +48,18 @@ describe('the sorter', () => {
     });
   }
 
+  it('sorts in many buckets when it is told which bytes are shared', () =>
+    withContext({ threads: 1, scratch: tempDir() }, async (context) => {
+      const input = entries(260_000, 5);
+      const [grouped, whole] = [0, 1].map(() => new Sorter(context, WIDTH, 5));
+      for (const sorter of [grouped, whole]) sorter.add(input);
+      const [sizes, chunks] = [[], []];
+      for await (const size of grouped.mapBuckets(async ({ size }) => size)) sizes.push(size);
+      for await (const chunk of whole.sorted()) chunks.push(Buffer.from(chunk));
+      expect(sizes).to.have.length(256);
+      expect(Buffer.concat(chunks).equals(plainSort(input))).to.equal(true);
+    }));
+
   it('splits a bucket until every piece fits its memory', () =>
     withContext({ threads: 1, scratch: tempDir() }, async (context) => {
       // Two values for each byte, so that each split only halves.

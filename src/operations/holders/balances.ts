@@ -1,5 +1,5 @@
 // A worker turns the token accounts of a batch into sortable entries, and adds them up.
-import { copyWords, viewOf } from '../../binary/bytes.js';
+import { copyKey, copyU64, viewOf } from '../../binary/bytes.js';
 import {
   EXTENSIONS_START,
   isWellFormedTokenAt,
@@ -11,7 +11,7 @@ import {
 import { extensionLengthAt, extensionType, findExtensionAt } from '../../decoders/token-extensions.js';
 import { type Selected, type SelectPlan, select } from '../../query/select.js';
 import { KeyTable } from '../../records/key-table.js';
-import { dataLengthAt, HEADER_SIZE, KEY_SIZE, OWNER, PUBKEY } from '../../records/layout.js';
+import { dataLengthAt, HEADER_SIZE, OWNER, PUBKEY } from '../../records/layout.js';
 import type { Task } from '../../runtime/task.js';
 import { type Batch, listRecords } from '../../snapshot/scan/batch.js';
 import { isTokenRecord, TOKEN_PROGRAMS } from '../../snapshot/scan/filter.js';
@@ -83,9 +83,9 @@ export const balancesTask: Task<Input, Selected & { entries: Uint8Array; balance
       if (fee >= 0 && extensionLengthAt(view, fee) === 8) sum.withheld.add(view, fee);
       if (!keepsEmpty && (view.getInt32(data + TOKEN_AMOUNT) | view.getInt32(data + TOKEN_AMOUNT + 4)) === 0) continue;
       out.setUint32(size + ENTRY.mint, mint);
-      copyWords(view, data + TOKEN_OWNER, out, size + ENTRY.owner, KEY_SIZE);
-      copyWords(view, at + PUBKEY, out, size + ENTRY.account, KEY_SIZE);
-      copyWords(view, data + TOKEN_AMOUNT, out, size + ENTRY.amount, 8);
+      copyKey(view, data + TOKEN_OWNER, out, size + ENTRY.owner);
+      copyKey(view, at + PUBKEY, out, size + ENTRY.account);
+      copyU64(view, data + TOKEN_AMOUNT, out, size + ENTRY.amount);
       entries[size + ENTRY.program] = program;
       entries[size + ENTRY.state] = records[data + TOKEN_STATE];
       size += ENTRY.size;

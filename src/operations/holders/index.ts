@@ -77,7 +77,7 @@ async function summarize(
   const keys = [...keysIn(new KeyTable(query.filter.mints))];
   query.watch([...keys, CLOCK_SYSVAR]);
   const least = BigInt(options.minAmount ?? 1);
-  const sorter = new Sorter(context, ENTRY.size);
+  const sorter = new Sorter(context, ENTRY.size, keys.length === 1 ? ENTRY.owner : 0);
   const balances = await readBalances(query, keys.length, sorter, least === 0n);
   const time = timeOf(query.watched(CLOCK_SYSVAR));
   const mints = keys.map((key, number) => findingsOf(key, query.watched(key), balances[number], time));

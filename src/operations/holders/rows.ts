@@ -1,4 +1,3 @@
-import { isOnCurve } from '../../bank/curve.js';
 import { compareWords, viewOf } from '../../binary/bytes.js';
 import { FROZEN } from '../../decoders/token.js';
 import { uiAmountString } from '../../decoders/ui-amount.js';
@@ -6,9 +5,9 @@ import { ROWS_IN_LIST } from '../../query/summary.js';
 import { KEY_SIZE } from '../../records/layout.js';
 import type { Context } from '../../runtime/context.js';
 import { mapOrdered } from '../../runtime/ordered.js';
-import type { Task } from '../../runtime/task.js';
 import { keyText } from '../../text/key-digits.js';
 import { ENTRY } from './balances.js';
+import { offCurveTask } from './off-curve.js';
 import type { Holder } from './schema.js';
 import type { MintFindings } from './supply.js';
 
@@ -19,17 +18,6 @@ interface UnmarkedList {
 }
 
 const emptyList = (): UnmarkedList => ({ rows: [], owners: new Uint8Array(ROWS_IN_LIST * KEY_SIZE) });
-
-/** Gives a 1 for each key that is off the curve. This is half the cost of a row, so the workers do it. */
-export const offCurveTask: Task<Uint8Array, Uint8Array> = {
-  module: import.meta.url,
-  name: 'offCurveTask',
-  run: (keys) =>
-    Uint8Array.from(
-      { length: keys.length / KEY_SIZE },
-      (_, row) => +!isOnCurve(keys.subarray(row * KEY_SIZE, (row + 1) * KEY_SIZE)),
-    ),
-};
 
 /** Sums sorted entries by mint and owner, or gives a row for each, and leaves out the rows below `least`. */
 async function* sumEntries(

@@ -6,8 +6,8 @@ import { Inventory } from '../scan/inventory.js';
 import { firstPass } from '../scan/scan.js';
 import { structureWarnings, unknownBaseWarnings } from '../warnings.js';
 import { type Candidate, DuplicateResolver } from './latest-record.js';
+import { searchTask } from './search-task.js';
 import { duplicateRules } from './survey.js';
-import { searchTask } from './survey-tasks.js';
 
 /** An account, and the slot in which it was last written. */
 export interface SlottedAccount extends StoredAccount {
@@ -30,8 +30,8 @@ export async function lookUp(
   const newest: Found[][] = Array.from({ length: keys.size }, () => []);
   const shared = keys.share();
   const search = (batch: Batch) => snapshot.context.workers.run(searchTask, { batch, keys: shared });
-  for await (const { matches } of firstPass(snapshot, inventory, search)) {
-    for (const { key, record, ...place } of matches) {
+  for await (const { hits } of firstPass(snapshot, inventory, search)) {
+    for (const { key, record, ...place } of hits) {
       if (place.slot < (newest[key][0]?.slot ?? 0n)) continue;
       if (place.slot !== newest[key][0]?.slot) newest[key] = [];
       newest[key].push({ ...borrowAccount(record, 0), ...place });

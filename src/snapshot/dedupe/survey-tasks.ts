@@ -1,8 +1,6 @@
-// These are the workers' tasks in the passes that hash nothing.
-
-import { copyOf, copyU64 } from '../../binary/bytes.js';
-import { KeyTable, type SharedKeys } from '../../records/key-table.js';
-import { dataLengthAt, PUBKEY, recordSize, WRITE_VERSION } from '../../records/layout.js';
+// These are the workers' tasks in a survey, which hashes nothing.
+import { copyU64 } from '../../binary/bytes.js';
+import { WRITE_VERSION } from '../../records/layout.js';
 import type { Task } from '../../runtime/task.js';
 import type { Tray } from '../../sort/buckets.js';
 import { type DealTarget, type Dealt, dealShared } from '../../sort/shared-buckets.js';
@@ -47,33 +45,4 @@ export const resolveTask: Task<ResolveJob, Resolved> = {
   module: import.meta.url,
   name: 'resolveTask',
   run: (job) => findSuperseded(job),
-};
-
-/** A record of one of the keys that were sought. */
-interface Match {
-  key: number;
-  record: Uint8Array;
-  slot: bigint;
-  storage: number;
-}
-
-export const searchTask: Task<{ batch: Batch; keys: SharedKeys }, { matches: Match[]; facts: RecordFacts }> = {
-  module: import.meta.url,
-  name: 'searchTask',
-  run({ batch, keys }) {
-    const walk = new RecordWalk(batch);
-    const table = new KeyTable(keys);
-    const matches: Match[] = [];
-    for (const { records, view, count, offsets, segments, segmentOf } of walk.slices()) {
-      for (let index = 0; index < count; index++) {
-        const at = offsets[index];
-        const key = table.find(view, at + PUBKEY);
-        if (key < 0) continue;
-        const { slot, storage } = segments[segmentOf[index]];
-        const record = copyOf(records.subarray(at, at + recordSize(dataLengthAt(view, at))));
-        matches.push({ key, record, slot, storage });
-      }
-    }
-    return { matches, facts: walk.facts };
-  },
 };
