@@ -53,6 +53,7 @@ class IndexRows {
   add({ view, count, offsets }: RecordList, firstTicket: number): void {
     const { tray } = this.dealer;
     const [name, keys, field] = [this.#name, this.#keys, INDEXED_FIELD[this.#name]];
+    if (!keys) tray.prepare(count);
     for (let index = 0; index < count; index++) {
       const block = blockOf[index];
       if (block === NO_BLOCK || !isIndexed(name, view, offsets[index])) continue;

@@ -32,6 +32,12 @@ export interface EntryVisitor {
 
 interface CopiedEntry extends Candidate {
   view: DataView;
+  nextSpare: CopiedEntry | undefined;
+}
+
+function blankCopy(width: number): CopiedEntry {
+  // The spare word keeps the stores away from the end of the view. See `copyWords`.
+  return { storage: 0, writeVersion: 0n, view: viewOf(new Uint8Array(2 * width + 8)), nextSpare: undefined };
 }
 
 /** Takes sorted entries, and passes each run with the same pubkey to the resolver. */
@@ -40,7 +46,8 @@ class EntryReader implements SupersessionListener<CopiedEntry> {
   readonly #layout: EntryLayout;
   readonly #tags: EntryBlock;
   readonly #visitor: EntryVisitor | undefined;
-  readonly #spare: CopiedEntry[] = [];
+  /** The unused copies are a chain, because V8 compiles this class again when a fresh array gets its first object. */
+  #spare: CopiedEntry | undefined;
   /** The entry that was read last. It waits here, because its continuation may lie in the next chunk. */
   #last: CopiedEntry | undefined;
   #isAlone = true;
@@ -58,7 +65,7 @@ class EntryReader implements SupersessionListener<CopiedEntry> {
     copyPlace(entry.view, tags.view, at);
     tags.view.setUint32(at + 8, tag);
     this.#visitor?.superseded(entry.view, tag);
-    this.#spare.push(entry);
+    this.#release(entry);
   }
 
   read(chunk: Uint8Array): void {
@@ -86,19 +93,20 @@ class EntryReader implements SupersessionListener<CopiedEntry> {
       latest = this.resolver.finish() as CopiedEntry;
     }
     this.#visitor?.latest?.(latest.view, 0);
-    this.#spare.push(latest);
+    this.#release(latest);
     this.#last = undefined;
     this.#isAlone = true;
   }
 
+  #release(entry: CopiedEntry): void {
+    entry.nextSpare = this.#spare;
+    this.#spare = entry;
+  }
+
   #copy(entries: DataView, at: number): CopiedEntry {
     const { width } = this.#layout;
-    // The spare word keeps the stores away from the end of the view. See `copyWords`.
-    const entry = this.#spare.pop() ?? {
-      storage: 0,
-      writeVersion: 0n,
-      view: viewOf(new Uint8Array(2 * width + 8)),
-    };
+    const entry = this.#spare ?? blankCopy(width);
+    this.#spare = entry.nextSpare;
     copyWords(entries, at, entry.view, 0, width);
     if (entry.view.getUint8(width + FLAGS) !== 0)
       for (let word = width; word < 2 * width; word += 4) entry.view.setInt32(word, 0);

@@ -46,7 +46,9 @@ class SupersededSums implements EntryVisitor {
   readonly #job: BucketJob;
   readonly #picker: LeafPicker | undefined;
   readonly #sums: (Sums | undefined)[] = [];
-  readonly #blocks: (EntryBlock | undefined)[] = [undefined, undefined, undefined];
+  readonly #blocks = [0, 1, REPLACED].map(
+    (group) => new EntryBlock(REBUILT_SIZE, (rebuilt) => this.#add(group, rebuilt)),
+  );
 
   constructor(job: BucketJob) {
     const picker = job.leaves && new LeafPicker(job.bucket, job.leaves, job.rules, job.layout.leaf);
@@ -62,23 +64,21 @@ class SupersededSums implements EntryVisitor {
     noteSuperseded(sizes, storage, tag, isTombstone(entry), recordSize(dataLengthOf(entry)));
     if (isTombstone(entry)) return;
     const group = tag === SUPERSEDED_BY_INCREMENTAL ? REPLACED : rules.parts[storage];
-    const block = this.#blocks[group] ?? this.#startGroup(group);
+    const block = this.#blocks[group];
     const at = block.next();
     rebuildHeader(entry, block.view, at);
     if (lattice) rebuildSeed(entry, layout, lattice.withRentEpoch, block.view, at + HEADER_SIZE);
   }
 
   finish(): Omit<BucketTotals, keyof Resolved> {
-    for (const block of this.#blocks) block?.flush();
+    for (const block of this.#blocks) block.flush();
     return { superseded: this.#sums, leaves: this.#picker?.finish() };
   }
 
-  #startGroup(group: number): EntryBlock {
-    const sums = emptySums();
-    this.#sums[group] = sums;
-    const block = new EntryBlock(REBUILT_SIZE, (rebuilt) => addSums(sums, sumRebuilt(rebuilt, this.#job.lattice)));
-    this.#blocks[group] = block;
-    return block;
+  #add(group: number, rebuilt: Uint8Array): void {
+    if (rebuilt.length === 0) return;
+    this.#sums[group] ??= emptySums();
+    addSums(this.#sums[group], sumRebuilt(rebuilt, this.#job.lattice));
   }
 }
 
