@@ -32,7 +32,11 @@ export function joinSmall(buckets: readonly Bucket[]): Bucket[] {
   for (const bucket of buckets.filter(({ size }) => size > 0)) {
     const last = joined.at(-1);
     if (!last || last.size + bucket.size > WORTH_A_TASK) joined.push(bucket);
-    else joined[joined.length - 1] = bucketOf(bucket.width, bucket.depth - 1, [...last.parts, ...bucket.parts]);
+    else
+      joined[joined.length - 1] = bucketOf(bucket.width, Math.max(0, bucket.depth - 1), [
+        ...last.parts,
+        ...bucket.parts,
+      ]);
   }
   return joined;
 }

@@ -48,7 +48,7 @@ function trayOf({ width, memory, states }: DealTarget, number: number, sink?: Bl
 
 const lockOf = (tray: number): number => tray * STATE_WORDS + BUCKETS;
 
-/** A task's side: it holds a free tray until it is closed. Each entry goes into the bucket of its first byte. */
+/** A task's side: it holds a free tray until it is closed. */
 export class Dealer implements BlockSink {
   readonly tray: Tray;
   readonly dealt: Dealt;
@@ -155,9 +155,12 @@ export class SharedBuckets {
   }
 }
 
-/** Returns the buckets, in order, of the entries of several finished `SharedBuckets` of one width. */
-export function joinBuckets(all: readonly SharedBuckets[]): Bucket[] {
+/**
+ * Returns the buckets, in order, of the entries of several finished `SharedBuckets` of one width. `depth` is 0 if they
+ * were dealt by ranges, and not by their first byte.
+ */
+export function joinBuckets(all: readonly SharedBuckets[], depth: 0 | 1 = 1): Bucket[] {
   const { width } = all[0];
   const partsOf = (bucket: number) => all.flatMap(({ parts }) => parts[bucket]);
-  return joinSmall(all[0].parts.map((_, bucket) => bucketOf(width, 1, partsOf(bucket))));
+  return joinSmall(all[0].parts.map((_, bucket) => bucketOf(width, depth, partsOf(bucket))));
 }

@@ -127,17 +127,6 @@ export function spillBeside(bucket: Bucket): Spill {
   return new Spill(directory ? () => ScratchFile.create(directory) : undefined, LARGEST_MESSAGE);
 }
 
-export function collectBeside(bucket: Bucket, produce: (output: Spill) => void): SpillHandle {
-  const output = spillBeside(bucket);
-  try {
-    produce(output);
-    return output.handOver();
-  } catch (error) {
-    output.discard();
-    throw error;
-  }
-}
-
 /** Sorts a bucket of at most LARGEST_SORT into shared memory of its size, which leaves no garbage to collect. */
 export const sortIntoTask: Task<{ bucket: Bucket; output: Uint8Array }, void> = {
   module: import.meta.url,
@@ -148,8 +137,14 @@ export const sortIntoTask: Task<{ bucket: Bucket; output: Uint8Array }, void> = 
 export const sortTask: Task<Bucket, SpillHandle> = {
   module: import.meta.url,
   name: 'sortTask',
-  run: (bucket) =>
-    collectBeside(bucket, (output) => {
+  run(bucket) {
+    const output = spillBeside(bucket);
+    try {
       for (const chunk of sortBucket(bucket)) output.append(chunk);
-    }),
+      return output.handOver();
+    } catch (error) {
+      output.discard();
+      throw error;
+    }
+  },
 };

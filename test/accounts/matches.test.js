@@ -65,6 +65,14 @@ describe('an export without data', () => {
     }
   });
 
+  it('drops the superseded records of more storages than there are buckets', async () => {
+    const records = (slot) =>
+      KEYS.slice(slot % 20).map((pubkey) => ({ ...tombstone(pubkey), lamports: BigInt(slot + 1) }));
+    const world = Array.from({ length: 700 }, (_, id) => ({ slot: id % 23, records: records(id) }));
+    const rows = await rowsOf(await packWorld(world), { noData: true });
+    expect(sorted(rows)).to.deep.equal(sorted(withoutData(answer(world, {}).rows)));
+  });
+
   for (const name of ['1.18-duplicates', '4.4-incremental']) {
     it(`gives the rows of a whole export of ${name}, in the pass that verifies it`, async () => {
       const { paths } = fixture(name, -1);

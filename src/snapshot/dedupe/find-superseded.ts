@@ -1,11 +1,9 @@
 // This runs on the workers: it finds the superseded records among the index entries of one bucket.
 import { compareWords, copyWords, viewOf } from '../../binary/bytes.js';
 import { KEY_SIZE } from '../../records/layout.js';
-import type { SpillHandle } from '../../runtime/spill.js';
-import type { Bucket } from '../../sort/buckets.js';
-import { collectBeside, sortBucket } from '../../sort/sort-bucket.js';
-import { EntryBlock } from '../entry-block.js';
-import { TAG_ENTRY_SIZE } from '../scan/batch.js';
+import { BUCKETS, type Bucket, type Tray } from '../../sort/buckets.js';
+import { type DealTarget, type Dealt, dealShared } from '../../sort/shared-buckets.js';
+import { sortBucket } from '../../sort/sort-bucket.js';
 import { dropUnique } from './drop-unique.js';
 import { CONTINUATION, copyPlace, type EntryLayout, FLAGS, storageAt } from './index-entry.js';
 import { type Candidate, DuplicateResolver, type DuplicateRules, type SupersessionListener } from './latest-record.js';
@@ -14,10 +12,12 @@ export interface ResolveJob {
   bucket: Bucket;
   layout: EntryLayout;
   rules: DuplicateRules;
+  /** The tag entries go here. Each bucket takes an equal range of the storages. */
+  tags: DealTarget;
 }
 
 export interface Resolved {
-  tagEntries: SpillHandle;
+  tags: Dealt;
   repeatsInFile: number;
   ties: number;
 }
@@ -44,7 +44,8 @@ function blankCopy(width: number): CopiedEntry {
 class EntryReader implements SupersessionListener<CopiedEntry> {
   readonly resolver: DuplicateResolver<CopiedEntry>;
   readonly #layout: EntryLayout;
-  readonly #tags: EntryBlock;
+  readonly #tags: Tray;
+  readonly #storages: number;
   readonly #visitor: EntryVisitor | undefined;
   /** The unused copies are a chain, because V8 compiles this class again when a fresh array gets its first object. */
   #spare: CopiedEntry | undefined;
@@ -52,16 +53,17 @@ class EntryReader implements SupersessionListener<CopiedEntry> {
   #last: CopiedEntry | undefined;
   #isAlone = true;
 
-  constructor({ layout, rules }: ResolveJob, tags: EntryBlock, visitor: EntryVisitor | undefined) {
+  constructor({ layout, rules }: ResolveJob, tags: Tray, visitor: EntryVisitor | undefined) {
     this.#layout = layout;
     this.#visitor = visitor;
     this.#tags = tags;
+    this.#storages = rules.slots.length;
     this.resolver = new DuplicateResolver(rules, this);
   }
 
   superseded(entry: CopiedEntry, tag: number): void {
     const tags = this.#tags;
-    const at = tags.next();
+    const at = tags.next(Math.floor((entry.storage * BUCKETS) / this.#storages));
     copyPlace(entry.view, tags.view, at);
     tags.view.setUint32(at + 8, tag);
     this.#visitor?.superseded(entry.view, tag);
@@ -127,13 +129,11 @@ export function findSuperseded(job: ResolveJob, visitor?: EntryVisitor): Resolve
     ? undefined
     : (entries: Uint8Array, depth: number) => dropUnique(entries, depth, bucket.width);
   let resolver!: DuplicateResolver<CopiedEntry>;
-  const tagEntries = collectBeside(bucket, (output) => {
-    const tags = new EntryBlock(TAG_ENTRY_SIZE, (entries) => output.append(entries));
-    const reader = new EntryReader(job, tags, visitor);
+  const tags = dealShared(job.tags, (tray) => {
+    const reader = new EntryReader(job, tray, visitor);
     for (const chunk of sortBucket(bucket, { thin })) reader.read(chunk);
     reader.endPubkey();
-    tags.flush();
     resolver = reader.resolver;
   });
-  return { tagEntries, repeatsInFile: resolver.repeatsInFile, ties: resolver.ties };
+  return { tags, repeatsInFile: resolver.repeatsInFile, ties: resolver.ties };
 }

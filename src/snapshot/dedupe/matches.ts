@@ -62,8 +62,8 @@ export class MatchLog {
     this.bytes = new Spill(() => context.scratch.file());
   }
 
-  add(matches: Uint8Array): void {
-    if (!this.request) return;
+  add(matches: Uint8Array | undefined): void {
+    if (!this.request || !matches) return;
     if (this.bytes.size + matches.length <= this.request.mostBytes) this.bytes.append(matches);
     else {
       this.request = undefined;

@@ -25,7 +25,7 @@ interface IndexJob {
   keep?: MatchRequest;
 }
 
-export const indexTask: Task<IndexJob, { dealt: Dealt; facts: RecordFacts; matches: Uint8Array }> = {
+export const indexTask: Task<IndexJob, { dealt: Dealt; facts: RecordFacts; matches?: Uint8Array }> = {
   module: import.meta.url,
   name: 'indexTask',
   run({ batch, target, keep }) {
@@ -37,7 +37,7 @@ export const indexTask: Task<IndexJob, { dealt: Dealt; facts: RecordFacts; match
         if (keep) matchBytes = gatherMatches(list, keep, matchBytes);
       }
     });
-    return { dealt, facts: walk.facts, matches: batch.records.subarray(0, matchBytes) };
+    return { dealt, facts: walk.facts, matches: keep && batch.records.subarray(0, matchBytes) };
   },
 };
 

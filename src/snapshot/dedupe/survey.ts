@@ -1,15 +1,15 @@
 import { ordersByWriteVersion } from '../../bank/dialect.js';
 import type { Context } from '../../runtime/context.js';
 import { scratchWarning } from '../../runtime/resources.js';
-import { drain, Spill } from '../../runtime/spill.js';
+import { Spill } from '../../runtime/spill.js';
 import type { Bucket } from '../../sort/buckets.js';
 import { joinBuckets, SharedBuckets } from '../../sort/shared-buckets.js';
-import { mapBuckets, Sorter } from '../../sort/sorter.js';
+import { mapBuckets, sortBuckets } from '../../sort/sorter.js';
 import type { Part, Snapshot } from '../open/snapshot.js';
 import { TAG_ENTRY_SIZE } from '../scan/batch.js';
 import { Inventory } from '../scan/inventory.js';
 import { firstPass } from '../scan/scan.js';
-import type { Resolved } from './find-superseded.js';
+import type { Resolved, ResolveJob } from './find-superseded.js';
 import { type DuplicateRules, rulesFor } from './latest-record.js';
 import { type Matches, MatchLog, type MatchRequest, matchesOf } from './matches.js';
 import { indexTask, PLAIN_ENTRY, resolveTask } from './survey-tasks.js';
@@ -63,18 +63,21 @@ export function checkScratchSpace(snapshot: Snapshot, width: number): void {
 export async function resolveIndex<Result extends Resolved>(
   context: Context,
   index: readonly SharedBuckets[],
-  work: (bucket: Bucket) => Promise<Result>,
+  work: (part: Pick<ResolveJob, 'bucket' | 'tags'>) => Promise<Result>,
   use?: (result: Result) => void,
 ): Promise<Supersession> {
   const found = { tagEntries: new Spill(() => context.scratch.file()), repeatsInFile: 0, ties: 0 };
-  const tagEntries = new Sorter(context, TAG_ENTRY_SIZE);
-  for await (const result of mapBuckets(context, joinBuckets(index), work)) {
-    for (const chunk of drain(result.tagEntries, TAG_ENTRY_SIZE)) tagEntries.add(chunk);
+  const tags = new SharedBuckets(context, TAG_ENTRY_SIZE);
+  const run = (bucket: Bucket) => work({ bucket, tags: tags.target(bucket.size) });
+  for await (const result of mapBuckets(context, joinBuckets(index), run)) {
+    tags.add(result.tags);
     found.repeatsInFile += result.repeatsInFile;
     found.ties += result.ties;
     use?.(result);
   }
-  for await (const chunk of tagEntries.sorted()) found.tagEntries.append(chunk);
+  tags.finish();
+  for await (const chunk of sortBuckets(context, joinBuckets([tags], 0))) found.tagEntries.append(chunk);
+  await tags.remove();
   return found;
 }
 
@@ -96,8 +99,8 @@ export async function survey(snapshot: Snapshot, keep?: MatchRequest): Promise<S
   }
   index.finish();
   const rules = duplicateRules(snapshot, inventory.columns);
-  const found = await resolveIndex(context, [index], (bucket) =>
-    workers.run(resolveTask, { bucket, layout: PLAIN_ENTRY, rules }),
+  const found = await resolveIndex(context, [index], (part) =>
+    workers.run(resolveTask, { ...part, layout: PLAIN_ENTRY, rules }),
   );
   await index.remove();
   return { snapshot, inventory, ...found, matches: matchesOf([log], found.tagEntries, rules.slots) };

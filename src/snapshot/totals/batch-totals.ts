@@ -27,7 +27,7 @@ export interface BatchTotals {
   sizes: SegmentSizes[];
   picks: Uint8Array;
   /** These lie in the batch's own memory. */
-  matches: Uint8Array;
+  matches: Uint8Array | undefined;
   dealt: Dealt;
 }
 
@@ -77,7 +77,7 @@ export function totalSlices(slices: Iterable<RecordList>, { batch, request, targ
     }
   });
   if (lattice) sums.lattice = lattice.finish();
-  const matches = batch.records.subarray(0, matchBytes);
+  const matches = request.matches && batch.records.subarray(0, matchBytes);
   return { part: batch.segments[0].part, sums, sizes, picks: picker.finish(), matches, dealt };
 }
 

@@ -134,7 +134,7 @@ export async function resolveTotals(
   const supersession = await resolveIndex(
     context,
     gross.map(({ index }) => index),
-    (bucket) => context.workers.run(bucketTotalsTask, { ...job, bucket }),
+    (part) => context.workers.run(bucketTotalsTask, { ...job, ...part }),
     (result) => {
       for (const [group, sums] of result.superseded.entries()) if (sums) subtractSums(groups[group], sums);
       if (result.leaves) trees.add(result.leaves);
