@@ -10,9 +10,7 @@ import { Inventory } from './inventory.js';
 import { readBatches } from './read-batches.js';
 
 /** The first pass returns little for each batch, so its batches can be large enough to cost the main thread nothing. */
-const FIRST_PASS_BATCH_SIZE = 8 * BATCH_SIZE;
-/** What a later pass makes of a batch can be several times as large, and must stay in the cache too. */
-const LATER_BATCH_SIZE = 2 * BATCH_SIZE;
+const FIRST_PASS_BATCH_SIZE = 12 * BATCH_SIZE;
 /** So many batches are under way for each worker, which keeps the others busy while one of them unpacks a frame. */
 const BATCHES_PER_WORKER = 4;
 /** But each batch holds on to its frame, so large ones are fewer. */
@@ -88,7 +86,7 @@ export async function* scan<Result>(
     used += batch.tagEntries.length;
     return work(batch);
   };
-  for (const part of snapshot.parts.keys()) yield* mapBatches(snapshot, part, again, LATER_BATCH_SIZE, workWithTags);
+  for (const part of snapshot.parts.keys()) yield* mapBatches(snapshot, part, again, BATCH_SIZE, workWithTags);
   if (used !== tagEntries.size || again.storages !== inventory.storages) {
     throw new SnapcodecError('INPUT_CHANGED', 'the snapshot changed between two passes', {
       file: snapshot.newest.archive.label,
