@@ -25,6 +25,9 @@ const ENTRY_SIZE = HASH + HASH_SIZE;
 export const ON_ONE_SIDE = 1;
 export const CHANGED = 2;
 
+/** This is kept between calls, because memory that is left to the garbage collector piles up. */
+let hashBytes = new Uint8Array(0);
+
 export const fingerprintTask: Task<{ batch: Batch; side: number }, { entries: Uint8Array; tally: Tally }> = {
   module: import.meta.url,
   name: 'fingerprintTask',
@@ -32,17 +35,21 @@ export const fingerprintTask: Task<{ batch: Batch; side: number }, { entries: Ui
     const list = listRecords(batch);
     const { indexes } = choose(list, { memcmp: [], allVersions: false });
     const offsets = indexes.map((index) => list.offsets[index]);
+    const tally = tallyRecords(list.view, offsets);
+    if (hashBytes.length < offsets.length * HASH_SIZE) hashBytes = new Uint8Array(2 * offsets.length * HASH_SIZE);
     // This form covers every field of an account, and not the slot in which it happens to be stored.
-    const hashes = viewOf(hashRecords(list.records, offsets, new BigUint64Array(0), HASH_FORMS.blake3WithoutSlot));
-    const entries = new Uint8Array(indexes.length * ENTRY_SIZE);
-    const view = viewOf(entries);
+    hashRecords(list.records, offsets, new BigUint64Array(0), HASH_FORMS.blake3WithoutSlot, hashBytes);
+    const hashes = viewOf(hashBytes);
+    // An entry is shorter than a record, so the entries can overwrite the batch from its start.
+    const entries = list.records.subarray(0, indexes.length * ENTRY_SIZE);
+    const { view } = list;
     for (let row = 0, at = 0; row < indexes.length; row++, at += ENTRY_SIZE) {
-      copyWords(list.view, offsets[row] + PUBKEY, view, at, KEY_SIZE);
+      copyWords(view, offsets[row] + PUBKEY, view, at, KEY_SIZE);
       view.setUint32(at + SIDE, side);
       writePlace(list, indexes[row], view, at + PLACE);
       copyWords(hashes, row * HASH_SIZE, view, at + HASH, HASH_SIZE);
     }
-    return { entries, tally: tallyRecords(list.view, offsets) };
+    return { entries, tally };
   },
 };
 

@@ -80,9 +80,13 @@ export async function* scan<Result>(
   snapshot.context.phase = phase;
   const again = new Inventory();
   let used = 0;
+  let window = new Uint8Array(0);
   const workWithTags = (batch: Batch) => {
     const most = Math.floor(batch.records.length / HEADER_SIZE) * TAG_ENTRY_SIZE;
-    batch.tagEntries = tagEntriesIn(batch, tagEntries.read(used, Math.min(most, tagEntries.size - used)));
+    if (window.length < most) window = new Uint8Array(2 * most);
+    const next = window.subarray(0, Math.min(most, tagEntries.size - used));
+    tagEntries.readInto(next, used);
+    batch.tagEntries = tagEntriesIn(batch, next);
     used += batch.tagEntries.length;
     return work(batch);
   };
